@@ -1,0 +1,9 @@
+"""The equations, one to a file, and the profiles that they start from. Importing the package registers them."""
+
+from advect.equations import advection, advection_2d, burgers, dike, shallow_water  # noqa: F401
+from advect.equations.base import EQUATIONS, Equation
+from advect.equations.flows import FLOWS
+from advect.equations.initial import INITIAL_CONDITIONS
+from advect.equations.riemann import RIEMANN_SOLVERS
+
+__all__ = ["EQUATIONS", "FLOWS", "INITIAL_CONDITIONS", "RIEMANN_SOLVERS", "Equation"]

@@ -1,0 +1,75 @@
+"""A function of position, which serves as initial data and as exact solution."""
+
+from collections.abc import Callable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from advect.equations.quadrature import Array, cell_means, cell_means_2d
+
+__all__ = ["Array", "Domain", "Interval", "Profile", "slack", "wrapped"]
+
+Interval = tuple[float, float]
+Domain = tuple[Interval, ...]
+
+
+class Profile(NamedTuple):
+    function: Callable[..., Array]
+    breaks: Sequence[float] | Array = ()  # where it, or a derivative, is known to jump
+    pointwise: Callable[..., Array] | None = None  # for grid points, which round-off may move across a jump
+    means: Callable[..., Array] | None = None  # from the cell edges, where there is a better way than quadrature
+    step: tuple[float, float, float] | None = None  # left value, right value and position, if it is a single jump
+    front: float | None = None  # where it closes, if it is the dike's travelling wave
+
+    def __call__(self, *position: Array) -> Array:
+        return filled(self.function(*position), position)
+
+    def values(self, *position: Array) -> Array:
+        return filled((self.pointwise or self.function)(*position), position)
+
+    def averages(self, *edges: Array) -> Array:
+        if self.means:
+            return self.means(*edges)
+        if len(edges) == 2:
+            return cell_means_2d(self, *edges)
+        return cell_means(self, edges[0], np.asarray(self.breaks, float))
+
+    def moved(self, origin: Callable[..., Sequence[Array]], breaks: Sequence[float] | Array = ()) -> "Profile":
+        """The profile whose value at a place is this one's at the origin of that place."""
+        return Profile(lambda *x: self(*origin(*x)), breaks, lambda *x: self.values(*origin(*x)))
+
+    def carried(self, distances: Sequence[float], domain: Domain) -> "Profile":
+        """The periodic extension, moved by a distance along each axis."""
+        shifts = [distance % (right - left) for distance, (left, right) in zip(distances, domain)]
+        left, right = domain[0]
+        breaks = np.append(left, np.clip(self.breaks, left, right))
+
+        def origin(position: Sequence[Array], snap: bool) -> list[Array]:
+            return [wrapped(x - shift, interval, snap) for x, shift, interval in zip(position, shifts, domain)]
+
+        return Profile(
+            lambda *x: self(*origin(x, snap=False)),
+            wrapped(breaks + shifts[0], domain[0]),
+            lambda *x: self.values(*origin(x, snap=True)),
+        )
+
+    def held(self, interval: Interval) -> "Profile":
+        """Continued beyond each end by its value there."""
+        return self.moved(lambda x: [np.clip(x, *interval)], np.append(self.breaks, interval))
+
+
+def filled(values: Array, position: Sequence[Array]) -> Array:
+    shape = np.broadcast(*position).shape
+    return values if np.shape(values) == shape else np.broadcast_to(values, shape)
+
+
+def slack(interval: Interval) -> float:
+    """How far round-off may have moved a grid point that should lie on a jump."""
+    return 1e-12 * (interval[1] - interval[0]) + 1e-15 * max(map(abs, interval))
+
+
+def wrapped(x: Array, interval: Interval, snap: bool = False) -> Array:
+    """x moved by whole periods into the interval. With `snap`, a hair short of the right end is the left end."""
+    left, right = interval
+    periods = np.floor((x - left + snap * slack(interval)) / (right - left))
+    return np.maximum(x - periods * (right - left), left)

@@ -1,0 +1,7 @@
+"""Face functions and limiters. Importing the package registers the built-in ones."""
+
+from advect.schemes import dst, linear, muscl, ppm, weno  # noqa: F401
+from advect.schemes.base import SCHEMES, Face, Limiter, Method, Scheme, Stencil, register_scheme
+from advect.schemes.muscl import register_limiter
+
+__all__ = ["SCHEMES", "Face", "Limiter", "Method", "Scheme", "Stencil", "register_limiter", "register_scheme"]

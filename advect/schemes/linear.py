@@ -1,0 +1,101 @@
+"""Linear schemes on short stencils."""
+
+from advect.schemes.base import Face, Stencil, register_scheme
+from advect.schemes.ops import Value, ratio
+
+LINEAR_EQUATIONS = ("advection", "advection_2d")
+
+
+def swept_line(q: Stencil, nu: Value, slope: Value) -> Value:
+    """The mean of a straight line through cell 0 over the stretch that crosses the face in a step."""
+    return q[0] + (1 - nu) / 2 * slope
+
+
+@register_scheme(order=1, order_space=1, slope=True)
+def upwind(q: Stencil, nu: Value) -> Value:
+    """The value of the upwind cell."""
+    return q[0]
+
+
+@register_scheme(order=2, order_space=2, slope=True)
+def lax_wendroff(q: Stencil, nu: Value) -> Value:
+    """The downwind slope. With a limiter it is muscl."""
+    return swept_line(q, nu, q[1] - q[0])
+
+
+@register_scheme(order=2, order_space=2, slope=True)
+def beam_warming(q: Stencil, nu: Value) -> Value:
+    """The upwind slope."""
+    return swept_line(q, nu, q[0] - q[-1])
+
+
+@register_scheme(order=2, order_space=2, slope=True)
+def fromm(q: Stencil, nu: Value) -> Value:
+    """The centred slope."""
+    return swept_line(q, nu, (q[1] - q[-1]) / 2)
+
+
+@register_scheme(order=2, order_space=2, slope=True)
+def wide_stencil(q: Stencil, nu: Value) -> Value:
+    """The fourth-order centred slope."""
+    return swept_line(q, nu, (q[-2] - q[2] + 8 * (q[1] - q[-1])) / 12)
+
+
+@register_scheme(order=2, order_space=2)
+def quadratic(q: Stencil, nu: Value) -> Value:
+    """The swept mean of a parabola through three point values."""
+    return fromm(q, nu) + (3 - 6 * nu + 4 * nu * nu) / 24 * (q[1] - 2 * q[0] + q[-1])
+
+
+@register_scheme(order=1, only_default=True, equations=LINEAR_EQUATIONS)
+def lax_friedrichs(q: Stencil, nu: Value) -> Value:
+    """A centred step from the mean of the two neighbours."""
+    return centered(q, nu) - ratio(q[1] - q[0], 2 * nu)
+
+
+@register_scheme(order_space=2, integrator="rk4", central=True)
+def centered(q: Stencil, nu: Value) -> Value:
+    """The mean of the physical fluxes of the two cells."""
+    return (q[0] + q[1]) / 2
+
+
+@register_scheme(order_space=2, integrator="ssprk3")
+def quick(q: Stencil, nu: Value) -> Value:
+    """A parabola through three point values: a third-order value, a second-order difference."""
+    return quadratic(q, 0)
+
+
+register_scheme(
+    centered,
+    name="ftcs",
+    summary="Forward in time, centred in space: centered with euler. Never stable without diffusion.",
+    order_space=2,
+    integrator="euler",
+    only_default=True,
+    central=True,
+)
+register_scheme(
+    upwind,
+    name="left_value",
+    summary="The value of the left cell, whatever the sign of the velocity.",
+    order=1,
+    order_space=1,
+    upwinded=False,
+    equations=LINEAR_EQUATIONS,
+)
+
+# The equations hold these fluxes. For a small disturbance each is the centred one, and that is what is analysed.
+for name, summary, equations in [
+    ("advective_form", "Burgers' u u_x with a centred difference.", ("burgers",)),
+    ("flux_form", "Burgers' (u^2 / 2)_x with a centred difference.", ("burgers",)),
+    ("energy_conserving", "The centred flux that conserves energy when time is exact.", ("burgers", "shallow_water")),
+]:
+    register_scheme(
+        centered, name=name, summary=summary, order_space=2, integrator="rk4", central=True, equations=equations
+    )
+
+
+@register_scheme
+def custom(q: Stencil, nu: Value, *, face: Face) -> Value:
+    """Your own face value, as a formula in q[k] and nu."""
+    return face(q, nu)

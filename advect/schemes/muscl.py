@@ -1,0 +1,201 @@
+"""Limited straight lines.
+
+A limiter returns the slope phi(r) b from the upwind difference a and the downwind difference b, where r = a / b.
+The formulas are for r > 0: `on_magnitudes` handles the signs, and gives no slope where they differ.
+Written on the two differences, no limiter needs an epsilon or forms a ratio that could overflow.
+"""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Annotated, Any
+
+import numpy as np
+from annotated_types import Interval
+
+from advect.registry import Registry, first_line
+from advect.schemes.base import Limiter, Stencil, limiter_of, register_scheme
+from advect.schemes.linear import swept_line
+from advect.schemes.ops import Value, maximum, minimum, ratio, reach, where
+
+LIMITERS: Registry[Limiter] = Registry("limiter", monotonized_central="mc", van_albada1="van_albada")
+limiter = limiter_of(LIMITERS)
+courant_limiter = limiter_of(LIMITERS, uses_courant=True)
+
+Slope = Callable[[Value, Value, Value], Value]
+Phi = Callable[[Value, Value], Value]
+Steepness = Annotated[float, Interval(ge=1, le=2)]
+
+
+@register_scheme(order=2, order_space=2, slope=True, limiters=LIMITERS)
+def muscl(q: Stencil, nu: Value, limit: Slope | None) -> Value:
+    """A straight line whose slope a limiter chooses."""
+    behind, ahead = q[0] - q[-1], q[1] - q[0]
+    return swept_line(q, nu, limit(behind, ahead, nu) if limit else ahead)
+
+
+def on_magnitudes(slope: Callable[..., Value]) -> Callable[..., Value]:
+    """Extend a limiter written for a, b >= 0 to any signs."""
+
+    @wraps(slope)
+    def signed(a: Value, b: Value, nu: Value, **parameters: float) -> Value:
+        sign = np.copysign(1.0, b)
+        return sign * slope(maximum(sign * a, 0.0), abs(b), nu, **parameters)
+
+    return signed
+
+
+def shares(a: Value, b: Value) -> tuple[Value, Value]:
+    """The two differences as fractions of their sum, which can be squared in any units."""
+    total = a + b
+    return ratio(a, total), ratio(b, total)
+
+
+@limiter
+@on_magnitudes
+def minmod(a: Value, b: Value, nu: Value) -> Value:
+    """min(r, 1)"""
+    return minimum(a, b)
+
+
+@limiter
+@on_magnitudes
+def sweby(a: Value, b: Value, nu: Value, *, beta: Steepness = 1.5) -> Value:
+    """max(min(beta r, 1), min(r, beta))"""
+    return maximum(minimum(beta * a, b), minimum(a, beta * b))
+
+
+@limiter
+def superbee(a: Value, b: Value, nu: Value) -> Value:
+    """max(min(2r, 1), min(r, 2))"""
+    return sweby(a, b, nu, beta=2.0)
+
+
+@limiter
+@on_magnitudes
+def van_leer(a: Value, b: Value, nu: Value) -> Value:
+    """2r / (1 + r)"""
+    return 2 * a * ratio(b, a + b)
+
+
+@limiter
+@on_magnitudes
+def generalized_minmod(a: Value, b: Value, nu: Value, *, theta: Steepness = 1.5) -> Value:
+    """min(theta r, (1 + r) / 2, theta)"""
+    return minimum(theta * minimum(a, b), (a + b) / 2)
+
+
+@limiter
+def mc(a: Value, b: Value, nu: Value) -> Value:
+    """min(2r, (1 + r) / 2, 2)"""
+    return generalized_minmod(a, b, nu, theta=2.0)
+
+
+@limiter
+@on_magnitudes
+def koren(a: Value, b: Value, nu: Value) -> Value:
+    """min(2r, (2 + r) / 3, 2)"""
+    return minimum(2 * minimum(a, b), (a + 2 * b) / 3)
+
+
+@limiter
+@on_magnitudes
+def van_albada(a: Value, b: Value, nu: Value) -> Value:
+    """(r^2 + r) / (r^2 + 1)"""
+    x, y = shares(a, b)
+    return a * ratio(y, x * x + y * y)
+
+
+@limiter
+@on_magnitudes
+def van_albada2(a: Value, b: Value, nu: Value) -> Value:
+    """2r^2 / (r^2 + 1)"""
+    x, y = shares(a, b)
+    return 2 * a * ratio(x * y, x * x + y * y)
+
+
+@limiter
+@on_magnitudes
+def ospre(a: Value, b: Value, nu: Value) -> Value:
+    """3 (r^2 + r) / (2 (r^2 + r + 1))"""
+    x, y = shares(a, b)
+    return 3 * a * y / (2 - 2 * x * y)
+
+
+@limiter
+@on_magnitudes
+def umist(a: Value, b: Value, nu: Value) -> Value:
+    """min(2r, (1 + 3r) / 4, (3 + r) / 4, 2)"""
+    return minimum(2 * minimum(a, b), minimum(3 * a + b, a + 3 * b) / 4)
+
+
+@limiter
+@on_magnitudes
+def osher(a: Value, b: Value, nu: Value, *, beta: Steepness = 1.5) -> Value:
+    """min(beta r, 1)"""
+    return minimum(beta * a, b)
+
+
+@limiter
+@on_magnitudes
+def charm(a: Value, b: Value, nu: Value) -> Value:
+    """r (3 + r) / (1 + r)^2"""
+    x, y = shares(a, b)
+    return a * y * (x + 3 * y)
+
+
+@limiter
+@on_magnitudes
+def hcus(a: Value, b: Value, nu: Value) -> Value:
+    """3r / (1 + 2r)"""
+    return 3 * a * ratio(b, 2 * a + b)
+
+
+@limiter
+@on_magnitudes
+def hquick(a: Value, b: Value, nu: Value) -> Value:
+    """4r / (1 + 3r)"""
+    return 4 * a * ratio(b, 3 * a + b)
+
+
+@limiter
+@on_magnitudes
+def smart(a: Value, b: Value, nu: Value) -> Value:
+    """min(4r, (3 + r) / 4, 2)"""
+    return minimum(minimum(4 * a, 2 * b), (a + 3 * b) / 4)
+
+
+@limiter_of(LIMITERS, uses_courant=True, order=1)
+@on_magnitudes
+def ultrabee(a: Value, b: Value, nu: Value) -> Value:
+    """min(2r / nu, 2 / (1 - nu))"""
+    return minimum(2 * (1 + reach(nu, at_rest=0)) * a, 2 / maximum(1 - nu, 1e-12) * b)
+
+
+@courant_limiter
+def arora_roe(a: Value, b: Value, nu: Value) -> Value:
+    """min(2r / nu, 1 + (1 + nu)(r - 1) / 3, 2 / (1 - nu))"""
+    steepest = ultrabee(a, b, nu)
+    return np.copysign(minimum(abs(steepest), abs(b + (1 + nu) / 3 * (a - b))), steepest)
+
+
+@courant_limiter
+def formula(a: Value, b: Value, nu: Value, *, formula: Phi) -> Value:
+    """Your own phi, as a formula in r and nu, for r of either sign."""
+    # Keeping abs(r) below 1e30 spares the formula an infinity, and phi = r still gives the slope a where b = 0.
+    b = np.copysign(maximum(abs(b), 1e-30 * abs(a)), b)
+    return formula(where(b == 0, 1.0, ratio(a, b)), nu) * b
+
+
+def register_limiter(function: Any = None, /, *, name: str | None = None) -> Any:
+    """Register `phi(r, nu)` as a limiter of muscl, under its own name."""
+    if isinstance(function, str):
+        function, name = None, function
+
+    def register(phi: Phi) -> Phi:
+        def slope(a: Value, b: Value, nu: Value) -> Value:
+            return formula(a, b, nu, formula=phi)
+
+        LIMITERS.add(name or phi.__name__, Limiter(slope, first_line(phi), uses_courant=True))
+        return phi
+
+    return register(function) if function else register

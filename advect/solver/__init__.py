@@ -1,0 +1,1 @@
+"""Marches a Problem in time. It reads no spec, and writes nothing but compiled code."""

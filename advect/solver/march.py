@@ -1,0 +1,147 @@
+"""The time loop: snapshots at the output times, samples of the invariants between them, and the watch for divergence."""
+
+import math
+from collections.abc import Iterator
+from time import perf_counter
+
+import numpy as np
+
+from advect.equations.profile import Array
+from advect.errors import SpecError
+from advect.solver.measures import invariants, norms
+from advect.solver.outcome import Result, Stopped
+from advect.solver.problem import Problem
+from advect.solver.stepper import Stepper
+
+BURST_SECONDS = 0.1  # between returns to the caller, for progress and Ctrl-C
+
+
+class March:
+    """Iterate to run it. It yields True after each new snapshot, and False after other progress."""
+
+    def __init__(self, problem: Problem, backend: str = "auto", threads: int | None = None) -> None:
+        self.problem, self.backend, self.threads = problem, backend, threads
+        self.times = (0.0, *problem.timing.output_times)
+        self.snapshots = np.empty((len(problem.equation.fields), len(self.times), *problem.grid.shape))
+        self.exact = np.empty(self.snapshots.shape if problem.exact else 0)
+        self.stored = 0
+        self.norms: list[dict] = []
+        self.samples: list[dict[str, float]] = []
+        self.onset: tuple[float, Array] | None = None
+        self.warnings = list(problem.warnings)
+        self.status = "running"
+        self.t, self.steps, self.seconds = 0.0, 0, 0.0
+
+    def __iter__(self) -> Iterator[bool]:
+        problem = self.problem
+        with np.errstate(all="ignore"):
+            self.store(problem.start, problem.dt)
+        yield True
+        stepper = Stepper(problem, self.backend, self.threads)
+        self.backend = stepper.backend.name
+        self.most = max(1, 20_000 // problem.layout.size)
+        self.backup = np.empty_like(problem.start)
+        try:
+            while self.stored < len(self.times):
+                with np.errstate(all="ignore"):
+                    stored = self.burst(stepper)
+                yield stored
+            self.status = "completed"
+        except Stopped as stop:
+            self.status, self.steps = stop.status, stepper.steps
+            self.warnings.append(str(stop))
+
+    def burst(self, stepper: Stepper) -> bool:
+        timing = self.problem.timing
+        stop, t, steps = self.times[self.stored], stepper.t, stepper.steps
+        gap = timing.end_time / timing.diagnostics if timing.diagnostics else math.inf
+        pause = (math.floor(t / gap + 1e-9) + 1) * gap
+        self.backup[:] = stepper.state
+        began = perf_counter()
+        try:
+            arrived = stepper.advance(stop, pause, self.most)
+        except Stopped:
+            if np.isfinite(stepper.state).all():
+                raise
+        seconds = perf_counter() - began
+        self.seconds += seconds
+        if not np.isfinite(stepper.state).all():
+            # Looking after every step would slow every run. Going over this burst again finds the very step.
+            stepper.state[:], stepper.t, stepper.steps = self.backup, t, steps
+            while np.isfinite(stepper.state).all() and not stepper.advance(stop, pause, 1):
+                pass
+            raise self.divergence(stepper.t)
+        self.t, self.steps = stepper.t, stepper.steps
+        if self.steps > steps:
+            self.most = max(1, min(8 * self.most, 10**9, int((self.steps - steps) * BURST_SECONDS / (seconds + 1e-9))))
+        if self.t >= pause - 1e-9 * stepper.dt and self.t < stop - 1e-9 * stepper.dt:
+            self.sample(stepper.state, self.t, stepper.dt)
+        if arrived:
+            began = perf_counter()
+            state, short_steps = stepper.look_ahead(stop)
+            self.seconds += perf_counter() - began
+            if not np.isfinite(state).all():
+                raise self.divergence(stop)
+            self.steps += short_steps
+            self.store(state, stepper.dt)
+        return arrived
+
+    def divergence(self, t: float) -> Stopped:
+        cause = "a value is no longer finite"
+        if len(self.problem.equation.fields) > 1:
+            cause += ", or a depth fell below zero (shock capturing with direct or an ssprk integrator prevents that)"
+        return Stopped("diverged", f"The run diverged at t = {t:.6g}: {cause}.")
+
+    def sample(self, state: Array, t: float, dt: float) -> None:
+        problem = self.problem
+        inside = problem.layout.interior(state)
+        pace = problem.pace(state)
+        row = {"time": t} | invariants(inside, problem.grid, problem.equation) | {"dt": dt, "courant": dt * pace.rate}
+        self.samples.append(row)
+        first = self.samples[0]
+        if self.onset is None and max(row["max"], -row["min"]) > 10 * max(first["max"], -first["min"]) > 0:
+            self.onset = t, inside[0].copy()
+
+    def store(self, state: Array, dt: float) -> None:
+        problem, i = self.problem, self.stored
+        t = self.times[i]
+        self.snapshots[:, i] = problem.layout.interior(state)
+        rows = []
+        if problem.exact:
+            self.exact[:, i] = self.exact_at(t)
+            for name, values, exact in zip(problem.equation.fields, self.snapshots[:, i], self.exact[:, i]):
+                if np.isfinite(exact).all():
+                    rows.append({"time": t, "field": name} | norms(values - exact, problem.grid))
+        self.sample(state, t, dt)
+        self.norms += rows
+        self.stored += 1
+
+    def exact_at(self, t: float) -> Array | float:
+        try:
+            profiles = self.problem.exact(t) if self.problem.exact else None
+            values = np.nan if profiles is None else self.problem.grid.sample(profiles)
+            if profiles and not np.isfinite(values).all():
+                raise SpecError("it is not finite on the grid")
+        except SpecError as error:
+            self.warnings.append(f"There is no exact solution at t = {t:.6g}: {error}.")
+            return np.nan
+        return values
+
+    def result(self) -> Result:
+        """What has been reached so far."""
+        grid, names = self.problem.grid, self.problem.equation.fields
+        return Result(
+            x=grid.points(0),
+            y=grid.points(1) if len(grid.shape) == 2 else None,
+            t=np.array(self.times[: self.stored]),
+            fields={name: values[: self.stored] for name, values in zip(names, self.snapshots)},
+            exact={name: values[: self.stored] for name, values in zip(names, self.exact)},
+            norms=list(self.norms),
+            diagnostics={key: np.array([row[key] for row in self.samples]) for key in next(iter(self.samples), ())},
+            status=self.status,
+            steps=self.steps,
+            backend=self.backend,
+            solve_seconds=self.seconds,
+            warnings=self.warnings,
+            onset=self.onset if self.status == "diverged" else None,
+        )

@@ -1,0 +1,58 @@
+"""How a run ends, and what it leaves."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from advect.equations.profile import Array
+
+
+class Stopped(Exception):
+    """The march cannot go on. This is a result, and not a mistake in the spec."""
+
+    def __init__(self, status: str, reason: str) -> None:
+        super().__init__(reason)
+        self.status = status
+
+
+@dataclass(repr=False, eq=False)
+class Result:
+    """The snapshots and measurements of one run. `result["q"]` is a field, as [time, x] or [time, x, y]."""
+
+    x: Array
+    y: Array | None
+    t: Array
+    fields: dict[str, Array]
+    exact: dict[str, Array]  # empty if none is known; NaN at a time for which it is not
+    norms: list[dict[str, Any]]
+    diagnostics: dict[str, Array]
+    status: str
+    steps: int
+    backend: str
+    solve_seconds: float
+    warnings: list[str]
+    onset: tuple[float, Array] | None = None  # time and first field when it was first seen to grow tenfold
+    spec: dict[str, Any] = field(default_factory=dict)
+    provenance: dict[str, Any] = field(default_factory=dict)
+    run_dir: Path | None = None
+
+    def __getitem__(self, name: str) -> Array:
+        if name not in self.fields:
+            raise KeyError(f"there is no field {name!r}; this run has {', '.join(self.fields)}")
+        return self.fields[name]
+
+    def __repr__(self) -> str:
+        return f"<Result {self.name}: {self.status}, {self.steps} steps, {len(self.t)} snapshots>"
+
+    @property
+    def name(self) -> str:
+        return str(self.spec.get("name", "run"))
+
+    @property
+    def first_field(self) -> str:
+        return next(iter(self.fields))
+
+    def final_norms(self) -> dict[str, Any] | None:
+        """Those of the first field at the end time, if the run got there and the exact solution is known."""
+        last = [row for row in self.norms[-len(self.fields) :] if row["time"] == self.t[-1]]
+        return last[0] if last and self.status == "completed" else None

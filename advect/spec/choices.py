@@ -1,0 +1,134 @@
+"""A choice from a registry: a name, or a mapping with `name` and the parameters of the registered function."""
+
+from collections.abc import Callable, Iterable
+from functools import cache, partial
+from inspect import Parameter
+from typing import Annotated, Any, NamedTuple, get_args, get_origin
+
+from pydantic import TypeAdapter, ValidationError
+
+from advect.equations import FLOWS
+from advect.equations.flows import Flow, StreamFunction
+from advect.equations.profile import Domain
+from advect.errors import SpecError, suggestion
+from advect.registry import Registry, normalise, parameters
+from advect.schemes import Face
+from advect.schemes.muscl import Phi
+from advect.spec.formula import Formula, number, shown, whole_number
+from advect.spec.source import Mistake, Mistakes, mistakes_in
+
+FORMULA_VARIABLES = {Face: ("q", "nu"), Phi: ("r", "nu"), StreamFunction: ("x", "y", "t")}
+# A mapping with one of these keys needs no name.
+TELLING_KEYS = {"formula": "formula", "file": "file", "streamfunction": "streamfunction", "face": "custom"}
+
+
+class Choice(NamedTuple):
+    name: str
+    parameters: dict[str, Any]
+
+    def dump(self) -> Any:
+        """As a spec writes it."""
+        values = {key: value.dump() if isinstance(value, Choice) else value for key, value in self.parameters.items()}
+        return values if self.name in values else {"name": self.name} | values if values else self.name
+
+    def bind(self, registry: Registry, domain: Domain = ()) -> Callable[..., Any]:
+        """The registered function with its parameters given."""
+        entry = registry[self.name]
+        arguments = dict(self.parameters)
+        for name, parameter in parameters(entry).items():
+            if parameter.annotation is Flow:
+                arguments[name] = arguments[name].bind(FLOWS)(domain)
+            elif variables := FORMULA_VARIABLES.get(parameter.annotation):
+                arguments[name] = Formula(arguments[name], variables)
+        return partial(entry.function, **arguments) if arguments else entry.function
+
+
+def word(value: Any, valid: Iterable[str], what: str = "value") -> str:
+    options = list(valid)
+    if isinstance(value, str) and normalise(value) in options:
+        return normalise(value)
+    raise SpecError(f"unknown {what} {shown(value)}. {suggestion(normalise(shown(value).strip(chr(39))), options)}")
+
+
+def name_in(registry: Registry, value: Any) -> str:
+    if not isinstance(value, str):
+        raise SpecError(f"expected the name of one {registry.kind}, not {shown(value)}. Valid: {', '.join(registry)}")
+    return registry.canonical(value[:100])
+
+
+def split_choice(registry: Registry, value: Any, default: str | None = None) -> tuple[str, dict[str, Any]]:
+    if not isinstance(value, dict):
+        return name_in(registry, value), {}
+    given = dict(value)
+    implied = next((name for key, name in TELLING_KEYS.items() if key in given and name in registry), default)
+    if "name" not in given and implied is None:
+        raise SpecError(f"give the {registry.kind} a name, as in {{name: {next(iter(registry))}, ...}}")
+    return name_in(registry, given.pop("name", implied)), given
+
+
+def read_choice(registry: Registry, value: Any, default: str | None = None, domain: Domain = ()) -> Choice:
+    name, given = split_choice(registry, value, default)
+    wanted = parameters(registry[name])
+    mistakes = unknown_keys(given, wanted, f"parameter of {name}")
+    values = {}
+    for key, parameter in wanted.items():
+        try:
+            if key not in given and parameter.default is Parameter.empty:
+                raise SpecError(f"{name} needs this parameter")
+            values[key] = read_parameter(parameter, given[key] if key in given else default_of(parameter, domain))
+        except SpecError as error:
+            mistakes += mistakes_in(error, key)
+    if mistakes:
+        raise Mistakes(mistakes)
+    return Choice(name, values)
+
+
+def unknown_keys(given: Iterable[str], valid: Iterable[str], what: str = "key") -> list[Mistake]:
+    names = list(valid)
+    return [
+        ((key,), f"unknown {what}. {suggestion(key, names) if names else 'It takes none'}")
+        for key in given
+        if key not in names
+    ]
+
+
+def default_of(parameter: Parameter, domain: Domain) -> Any:
+    marks = get_args(parameter.annotation)
+    if "position" in marks:
+        places = [left + parameter.default * (right - left) for left, right in domain]
+        return places if len(places) > 1 else places[0]
+    if "length" in marks:
+        return parameter.default * min(right - left for left, right in domain)
+    return parameter.default
+
+
+def read_parameter(parameter: Parameter, value: Any) -> Any:
+    kind = parameter.annotation
+    if kind is Flow:
+        return read_choice(FLOWS, value, "rotation")
+    if variables := FORMULA_VARIABLES.get(kind):
+        return Formula(value, variables).text
+    kind = float if kind is Parameter.empty else kind
+    bare = get_args(kind)[0] if get_origin(kind) is Annotated else kind
+    if isinstance(value, list | tuple) and bare not in (int, float):
+        if len(value) != 2:
+            raise SpecError(f"expected a pair of numbers, not {shown(value)}")
+        return [number(item) for item in value]
+    if get_origin(bare) is tuple:
+        raise SpecError(f"expected a pair of numbers, such as [1, 0], not {shown(value)}")
+    value = whole_number(value) if bare is int else number(value)
+    try:
+        return value if bare is kind else adapter(kind).validate_python(value)
+    except ValidationError as error:
+        raise SpecError(plain_message(error.errors()[0])) from None
+
+
+@cache
+def adapter(kind: Any) -> TypeAdapter:
+    return TypeAdapter(kind)
+
+
+def plain_message(error: Any) -> str:
+    return (
+        f"{error['msg'].replace('Input should', 'must').replace('String should', 'must')}, not {shown(error['input'])}"
+    )

@@ -1,0 +1,164 @@
+"""The Spec: every setting of one experiment, checked and with its default filled in."""
+
+import inspect
+from collections.abc import Callable
+from typing import Annotated, Any
+
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainSerializer,
+    PlainValidator,
+    PrivateAttr,
+    ValidationError,
+)
+
+from advect.equations.profile import Domain
+from advect.errors import SpecError, suggestion
+from advect.spec import limits, rules
+from advect.spec.choices import Choice, plain_message
+from advect.spec.formula import number, whole_number
+from advect.spec.source import STEP_KEYS, Mistake, Source, mistakes_in
+
+
+class Undecided(ValueError):
+    """A key cannot be judged, because one that it depends on is wrong."""
+
+
+def read_by(rule: Callable[..., Any], alone: Callable[[Any], Any] | None = None) -> PlainValidator:
+    """`alone` checks what it can of a value when the keys that its rule needs are at fault."""
+    needs = list(inspect.signature(rule).parameters)[1:]
+
+    def validate(value: Any, info: Any) -> Any:
+        if all(name in info.data for name in needs):
+            return rule(value, *(info.data[name] for name in needs))
+        if alone and value is not None:
+            alone(value)
+        raise Undecided
+
+    return PlainValidator(validate)
+
+
+def dumped(choice: Choice | None) -> Any:
+    return choice.dump() if choice else "none"
+
+
+AsWritten = PlainSerializer(dumped)
+Positive = Annotated[float, Field(gt=0), BeforeValidator(number)]
+
+
+def key(description: str, default: Any = None) -> Any:
+    return Field(default, description=description)
+
+
+class Spec(BaseModel):
+    """Build one from keywords, or with `Spec.read`. Either raises SpecError, with every mistake that it found."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, validate_default=True, defer_build=True)
+
+    name: Annotated[str, read_by(rules.text)] = key("Names the run directory. Default: the file's stem.")
+    description: Annotated[str, read_by(rules.text)] = key("Free text, shown in the report.")
+    equation: Annotated[Any, read_by(rules.equation), AsWritten] = key("Default: advection.")
+    scheme: Annotated[Any, read_by(rules.scheme, rules.any_scheme), AsWritten] = key("Required.", ...)
+    limiter: Annotated[Any, read_by(rules.limiter, rules.any_limiter), AsWritten] = key("Default: none.")
+    integrator: Annotated[str, read_by(rules.integrator, rules.any_integrator)] = key(
+        "Default: direct where the scheme has it, else a stable one."
+    )
+    riemann: Annotated[str | None, read_by(rules.riemann)] = key("Default: godunov for Burgers, roe for shallow water.")
+    domain: Annotated[Any, read_by(rules.domain)] = key("[left, right]; in 2D a pair of them. Default: [0, 1].")
+    initial_condition: Annotated[Any, read_by(rules.initial_condition, rules.any_initial_condition), AsWritten] = key(
+        "Required.", ...
+    )
+    N: Annotated[Any, read_by(rules.intervals, rules.any_intervals)] = key(
+        "Required. Intervals: dx = length / N. In 2D a number or [Nx, Ny].", ...
+    )
+    courant: Positive | None = key("Sets dt = courant / (speed / dx + 2 diffusivity / dx^2).")
+    dt: Positive | None = key("A fixed step. Give exactly one of courant, dt and dt_over_dx.")
+    dt_over_dx: Positive | None = key("A fixed step, in proportion to dx.")
+    end_time: Positive = key("Required.", ...)
+    output_times: Annotated[Any, read_by(rules.output_times)] = key(
+        "A list, or {every: 0.1}. Time 0 and the end are always stored."
+    )
+    grid: Annotated[str, read_by(rules.grid)] = key("cells or nodes. Default: cells; nodes for the dike.")
+    sampling: Annotated[str, read_by(rules.sampling)] = key(
+        "average or point. Default: average on cells, point on nodes."
+    )
+    boundary: Annotated[Any, read_by(rules.boundary, rules.any_boundary)] = key(
+        "periodic, outflow, wall, exact, or {left: ..., right: ...}, where a side may be {dirichlet: V}."
+    )
+    exact: Annotated[Any, read_by(rules.exact)] = key(
+        "auto, steady, none, or {formula: ...} in x and t. Default: auto."
+    )
+    long_step: Annotated[bool, read_by(rules.long_step, rules.switch)] = key(
+        "Courant numbers above 1, for a direct scheme on periodic 1D advection."
+    )
+    keep_positive: Annotated[bool, read_by(rules.keep_positive, rules.switch)] = key(
+        "Cap each explicit step so that no value falls below zero."
+    )
+    diagnostics: Annotated[int, Field(ge=0, le=limits.DIAGNOSTICS), BeforeValidator(whole_number)] = key(
+        "How many evenly spread samples of the invariants, at most one a step. Default: 200.", 200
+    )
+    backend: Annotated[str, read_by(rules.backend)] = key("auto, numpy or numba. Default: auto.")
+    sweep: Annotated[Any, read_by(rules.sweep)] = key("Lists of values to vary, and cases, for `advect sweep`.")
+
+    _source: Source = PrivateAttr()
+
+    def __init__(self, source: Source | None = None, /, **settings: Any) -> None:
+        source = source or Source(settings)
+        mistakes = step_mistakes(source.data)
+        try:
+            super().__init__(**{"name": source.default_name} | source.data)
+        except ValidationError as error:
+            mistakes += [mistake for detail in error.errors() for mistake in translated(detail)]
+        if mistakes or source.mistakes:
+            raise source.refusal(mistakes)
+        self._source = source
+        if self.scheme.name == "lax_wendroff" and self.limiter:
+            self.__dict__["scheme"] = Choice("muscl", {})
+
+    def model_copy(self, *, update: Any = None, deep: bool = False) -> "Spec":
+        """A Spec with some settings changed, as by --set. Unlike pydantic's own copy, it is checked."""
+        return Spec(self.source.changed(update or {}))
+
+    @classmethod
+    def read(cls, spec: Any) -> "Spec":
+        """From a path, the name of a bundled example, or a mapping."""
+        return cls(Source.read(spec))
+
+    @property
+    def source(self) -> Source:
+        return self._source
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return self.N if isinstance(self.N, tuple) else (self.N,) * len(self.domain)
+
+    def resolved(self) -> dict[str, Any]:
+        """Every setting of the run as plain data, which reads back as the same Spec. A sweep block is left out."""
+        domain: Domain = self.domain
+        settings = self.model_dump(exclude={"sweep"}) | {
+            "domain": [list(interval) for interval in domain] if len(domain) > 1 else list(domain[0]),
+            "N": list(self.N) if isinstance(self.N, tuple) else self.N,
+        }
+        return {name: value for name, value in settings.items() if value is not None}
+
+
+def step_mistakes(data: dict[str, Any]) -> list[Mistake]:
+    given = [name for name in data if name in STEP_KEYS and data[name] is not None]
+    if len(given) > 1:
+        return [((given[-1],), f"{' and '.join(given)} each set the step; keep one")]
+    return [] if given else [((), "the step is missing: give one of courant, dt and dt_over_dx")]
+
+
+def translated(detail: Any) -> list[Mistake]:
+    place = detail["loc"][:1]
+    error = detail.get("ctx", {}).get("error")
+    if isinstance(error, Undecided):
+        return []
+    if isinstance(error, SpecError):
+        return mistakes_in(error, *place)
+    if detail["type"] == "extra_forbidden":
+        return [(place, f"unknown key. {suggestion(place[0], Spec.model_fields)}")]
+    return [(place, "this key is missing" if detail["type"] == "missing" else plain_message(detail))]

@@ -1,0 +1,199 @@
+"""Settings as they were given, before any default is filled in, with where each came from.
+
+Overrides and sweeps change these and not a finished Spec, so the defaults follow: a new scheme gets its own integrator.
+"""
+
+import os
+import re
+from collections.abc import Iterable, Mapping
+from copy import copy, deepcopy
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from advect.errors import SpecError
+from advect.registry import normalise
+from advect.spec import limits
+from advect.spec.examples import find_spec_file
+from advect.spec.formula import shown
+from advect.spec.reader import Document, Place, decode, read_bytes
+
+Mistake = tuple[Place, str]
+
+STEP_KEYS = ("courant", "dt", "dt_over_dx")
+KEY_ALIASES = {
+    "n": "N",
+    "cfl": "courant",
+    "courant_number": "courant",
+    "endtime": "end_time",
+    "outputtimes": "output_times",
+    "initialcondition": "initial_condition",
+    "longstep": "long_step",
+    "keeppositive": "keep_positive",
+    "dt/dx": "dt_over_dx",
+    "centre": "center",
+    "stream_function": "streamfunction",
+}
+
+
+class Mistakes(SpecError):
+    """Faults at places below the value being read."""
+
+    def __init__(self, mistakes: list[Mistake]) -> None:
+        super().__init__("\n".join(message for _, message in mistakes))
+        self.mistakes = mistakes
+
+
+def mistakes_in(error: ValueError, *place: str | int) -> list[Mistake]:
+    found = error.mistakes if isinstance(error, Mistakes) else [((), str(error))]
+    return [((*place, *below), message) for below, message in found]
+
+
+def key_name(key: object) -> str:
+    return ".".join(KEY_ALIASES.get(part, part) for part in map(normalise, str(key).split(".")))
+
+
+class Source:
+    def __init__(self, data: Mapping[Any, Any], label: str = "", lines: Mapping[Place, int] | None = None) -> None:
+        self.label = label
+        self.folder = Path()
+        self.default_name = "run"
+        self.origins: dict[Place, str] = {}
+        self.mistakes: list[str] = []
+        self.tables: dict[str, Any] = {}  # the profile files read so far, which copies share
+        self.size = 0
+        self.data: dict[str, Any] = self.tidied(data, (), (), lines or {})
+
+    @classmethod
+    def read(cls, spec: Any) -> "Source":
+        """From a path, the name of a bundled example, a mapping, a Spec or a Source."""
+        if isinstance(source := getattr(spec, "source", spec), Source):
+            return source.copy()
+        if isinstance(spec, Mapping):
+            return cls(spec)
+        if not isinstance(spec, str | os.PathLike):
+            raise SpecError(f"a spec is a file, the name of an example or a mapping, not {shown(spec)}")
+        path = find_spec_file(Path(spec))
+        document = Document(decode(read_bytes(path, limits.SPEC_BYTES)), str(path))
+        if document.data is None:
+            raise SpecError(f"{path}: the file is empty. `advect new` prints a spec to start from")
+        if not isinstance(document.data, dict):
+            raise SpecError(f"{path}:1: a spec is a set of lines `key: value`, with a space after each colon")
+        source = cls(document.data, str(path), document.lines)
+        source.folder, source.default_name = path.parent, path.stem
+        source.mistakes += [
+            f"{path}:{line}: {dotted(place)}: this key is repeated" for place, line in document.repeated
+        ]
+        return source
+
+    def tidied(self, value: Any, written: Place, place: Place, lines: Mapping[Place, int]) -> Any:
+        """A copy with keys in their one spelling, and lists for tuples and arrays."""
+        self.size += 1
+        if len(place) > limits.SPEC_DEPTH or self.size > limits.SPEC_VALUES:
+            raise SpecError(f"a spec may nest at most {limits.SPEC_DEPTH} deep and hold {limits.SPEC_VALUES:,} values")
+        if written in lines:
+            self.origins[place] = f"{self.label}:{lines[written]}"
+        if isinstance(value, np.ndarray | np.generic):
+            value = value.tolist()
+        if isinstance(value, list | tuple | range):
+            return [self.tidied(item, (*written, i), (*place, i), lines) for i, item in enumerate(value)]
+        if not isinstance(value, Mapping):
+            return os.fspath(value) if isinstance(value, os.PathLike) else value
+        result = {}
+        for key, item in value.items():
+            repeated = (name := key_name(key)) in result
+            result[name] = self.tidied(item, (*written, key), (*place, name), lines)
+            if repeated:
+                self.mistakes.append(self.describe(((*place, name), "this key is repeated")))
+        return result
+
+    def copy(self) -> "Source":
+        twin = copy(self)
+        twin.data, twin.origins, twin.mistakes = deepcopy(self.data), dict(self.origins), list(self.mistakes)
+        twin.size = 0
+        return twin
+
+    def changed(self, settings: Mapping[str, Any], origin: str | Mapping[str, str] = "") -> "Source":
+        """With dotted keys set anew. A step size replaces the other two."""
+        source = self.copy()
+        if any(key_name(key) in STEP_KEYS and value is not None for key, value in settings.items()):
+            source.data = {key: value for key, value in source.data.items() if key not in STEP_KEYS}
+        for key, value in settings.items():
+            *parents, last = place = tuple(key_name(key).split("."))
+            holder = source.data
+            for parent in parents:
+                holder[parent] = opened(parent, holder.get(parent), last)
+                holder = holder[parent]
+            holder[last] = source.tidied(value, (), place, {})
+            source.origins = {at: text for at, text in source.origins.items() if at[: len(place)] != place}
+            source.origins[place] = origin if isinstance(origin, str) else origin.get(key, "")
+        return source
+
+    def with_options(self, assignments: Iterable[str]) -> "Source":
+        """With each KEY=VALUE of --set applied. Of two for one key, the later holds."""
+        settings, origins = {}, {}
+        for assignment in assignments:
+            key, text = split_assignment("--set", assignment)
+            settings[key] = text if key in ("name", "description") else option_value("--set", text)
+            origins[key] = f"--set {assignment}"
+        return self.changed(settings, origins)
+
+    def origin(self, place: Place) -> str:
+        return next(
+            (self.origins[place[:n]] for n in range(len(place), 0, -1) if place[:n] in self.origins), self.label
+        )
+
+    def describe(self, mistake: Mistake) -> str:
+        place, message = mistake
+        return ": ".join(filter(None, [self.origin(place), dotted(place), message]))
+
+    def refusal(self, mistakes: list[Mistake]) -> SpecError:
+        return SpecError("\n".join(self.mistakes + [self.describe(mistake) for mistake in mistakes]))
+
+
+def dotted(place: Place) -> str:
+    return ".".join(part for part in place if isinstance(part, str))
+
+
+def opened(key: str, value: Any, wanted: str) -> dict[str, Any]:
+    """A setting as a mapping, so that one part of it can be set."""
+    if isinstance(value, dict):
+        return {"left": value, "right": dict(value)} if key == "boundary" and "dirichlet" in value else value
+    if not isinstance(value, str) or key in ("left", "right", "exact"):
+        return {}
+    if key == "boundary":
+        return dict.fromkeys(("x", "y") if wanted in ("x", "y") else ("left", "right"), value)
+    return {"name": value}
+
+
+def split_assignment(option: str, assignment: str) -> tuple[str, str]:
+    key, equals, text = assignment.partition("=")
+    if not (equals and key.strip() and text.strip()):
+        raise SpecError(f"{option} {shown(assignment)}: write KEY=VALUE, as in {option} N=200")
+    return key_name(key), text.strip()
+
+
+def option_value(option: str, text: str) -> Any:
+    """Lists, mappings and quotes are YAML. Anything else is taken as it stands, so a formula needs no quoting."""
+    if not re.match(r"""[\[{"']|(null|~)$""", text):
+        return text
+    document = Document(text, f"{option} {shown(text)}")
+    if document.repeated:
+        raise SpecError(f"{document.label}: the key {dotted(document.repeated[0][0])} is repeated")
+    return document.data
+
+
+def option_values(option: str, text: str) -> list[Any]:
+    """The a,b,c of --vary. A comma within brackets belongs to its value."""
+    parts, depth = [""], 0
+    for character in text:
+        depth += (character in "([{") - (character in ")]}")
+        if character == "," and depth == 0:
+            parts.append("")
+        else:
+            parts[-1] += character
+    if not all(part.strip() for part in parts):
+        raise SpecError(f"{option} {shown(text)}: a value is missing between the commas")
+    values = [option_value(option, part.strip()) for part in parts]
+    return values[0] if len(values) == 1 and isinstance(values[0], list) else values
