@@ -103,7 +103,7 @@ class Equation(ABC):
         return
 
     def settle(self, state: Sequence[Value], method: Method, last: bool) -> Sequence[Value]:
-        """Tidy the values after each explicit stage; `last` is true at the end of the step."""
+        """Tidy the values after each explicit stage or implicit step; `last` is true at the end of the step."""
         return state
 
 

@@ -9,7 +9,7 @@ from advect.equations.profile import Array, Profile
 from advect.equations.quadrature import bisect
 from advect.errors import SpecError
 from advect.schemes import Method, Stencil
-from advect.schemes.ops import Value
+from advect.schemes.ops import Value, where
 
 
 def cube(b: Value) -> Value:
@@ -31,6 +31,7 @@ class Dike(Equation):
     def __init__(self, *, alpha: NonNegative = 0.4709, beta: NonNegative = 1.0) -> None:
         self.alpha = alpha
         self.beta = beta
+        self.round_off = 0.0
 
     def flux(self, method: Method, dx: float, axis: int) -> Flux:
         def flux(rows: Sequence[Stencil], dt: Value) -> list[Value]:
@@ -45,6 +46,14 @@ class Dike(Equation):
 
     def diffusivity(self, state: Sequence[Value]) -> Value:
         return self.beta * cube(abs(state[0]))
+
+    def start_from(self, state: Array) -> None:
+        self.round_off = 1e-14 * float(state.max())
+
+    def settle(self, state: Sequence[Value], method: Method, last: bool) -> Sequence[Value]:
+        # A linear solve leaves round-off of either sign where the crack is closed.
+        b = state[0]
+        return [where((b < 0) & (b > -self.round_off), 0.0, b)] if method.implicit else state
 
     def travelling_wave(self, front: float) -> Profile:
         if not (self.alpha > 0 and self.beta > 0):

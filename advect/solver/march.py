@@ -9,7 +9,7 @@ import numpy as np
 from advect.equations.profile import Array
 from advect.errors import SpecError
 from advect.solver.measures import invariants, norms
-from advect.solver.outcome import Result, Stopped
+from advect.solver.outcome import Result, Stopped, columns
 from advect.solver.problem import Problem
 from advect.solver.stepper import Stepper
 
@@ -17,7 +17,7 @@ BURST_SECONDS = 0.1  # between returns to the caller, for progress and Ctrl-C
 
 
 class March:
-    """Iterate to run it. It yields True after each new snapshot, and False after other progress."""
+    """Iterate to run it. It yields after each new snapshot, and several times a second between them."""
 
     def __init__(self, problem: Problem, backend: str = "auto", threads: int | None = None) -> None:
         self.problem, self.backend, self.threads = problem, backend, threads
@@ -32,11 +32,11 @@ class March:
         self.status = "running"
         self.t, self.steps, self.seconds = 0.0, 0, 0.0
 
-    def __iter__(self) -> Iterator[bool]:
+    def __iter__(self) -> Iterator[None]:
         problem = self.problem
         with np.errstate(all="ignore"):
             self.store(problem.start, problem.dt)
-        yield True
+        yield
         stepper = Stepper(problem, self.backend, self.threads)
         self.backend = stepper.backend.name
         self.most = max(1, 20_000 // problem.layout.size)
@@ -44,14 +44,14 @@ class March:
         try:
             while self.stored < len(self.times):
                 with np.errstate(all="ignore"):
-                    stored = self.burst(stepper)
-                yield stored
+                    self.burst(stepper)
+                yield
             self.status = "completed"
         except Stopped as stop:
             self.status, self.steps = stop.status, stepper.steps
             self.warnings.append(str(stop))
 
-    def burst(self, stepper: Stepper) -> bool:
+    def burst(self, stepper: Stepper) -> None:
         timing = self.problem.timing
         stop, t, steps = self.times[self.stored], stepper.t, stepper.steps
         gap = timing.end_time / timing.diagnostics if timing.diagnostics else math.inf
@@ -84,7 +84,6 @@ class March:
                 raise self.divergence(stop)
             self.steps += short_steps
             self.store(state, stepper.dt)
-        return arrived
 
     def divergence(self, t: float) -> Stopped:
         cause = "a value is no longer finite"
@@ -127,7 +126,7 @@ class March:
             return np.nan
         return values
 
-    def result(self) -> Result:
+    def result(self, with_diagnostics: bool = True) -> Result:
         """What has been reached so far."""
         grid, names = self.problem.grid, self.problem.equation.fields
         return Result(
@@ -137,7 +136,7 @@ class March:
             fields={name: values[: self.stored] for name, values in zip(names, self.snapshots)},
             exact={name: values[: self.stored] for name, values in zip(names, self.exact)},
             norms=list(self.norms),
-            diagnostics={key: np.array([row[key] for row in self.samples]) for key in next(iter(self.samples), ())},
+            diagnostics=columns(self.samples if with_diagnostics else []),
             status=self.status,
             steps=self.steps,
             backend=self.backend,

@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from advect.equations.profile import Array
 
 
@@ -13,6 +15,10 @@ class Stopped(Exception):
     def __init__(self, status: str, reason: str) -> None:
         super().__init__(reason)
         self.status = status
+
+
+def columns(rows: list[dict[str, float]]) -> dict[str, Array]:
+    return {key: np.array([row[key] for row in rows], float) for key in next(iter(rows), ())}
 
 
 @dataclass(repr=False, eq=False)

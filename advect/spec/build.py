@@ -71,6 +71,10 @@ def check_face(method: Method, courants: Sequence[float]) -> None:
                 )
 
 
+def build_grid(spec: Spec) -> Grid:
+    return Grid(spec.domain, spec.shape, spec.grid == "nodes", spec.boundary == "periodic", spec.sampling == "average")
+
+
 def build_side(written: Any, end_time: float) -> Side:
     if isinstance(written, str):
         return Side(written)
@@ -191,7 +195,7 @@ def build_problem(spec: Spec) -> Problem:
         lowest = min(np.min(side.at(np.linspace(0, spec.end_time, 257))) for side in sides)
         if lowest < -1e-15 and (equation.non_negative or spec.keep_positive):
             raise SpecError(f"a {equation.non_negative or 'value'} cannot be negative here, but it falls to {lowest:g}")
-    grid = Grid(spec.domain, spec.shape, spec.grid == "nodes", spec.boundary == "periodic", spec.sampling == "average")
+    grid = build_grid(spec)
     with blame(spec, "N"):
         check_size(spec, method, grid, len(equation.fields))
     warnings: list[str] = []

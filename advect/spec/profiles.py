@@ -64,7 +64,7 @@ def table_profiles(table: Table, grid: Grid, fields: Sequence[str]) -> list[Prof
 
 def split_columns(table: Table, grid: Grid, fields: Sequence[str]) -> tuple[Array | None, Array]:
     """x, if it is there, and a row for each field."""
-    numbers, header = table
+    numbers, header = table.numbers, table.header
     if len(numbers) <= len(fields) + 1 < numbers.shape[1]:
         numbers, header = numbers.T, []
     columns = list(numbers.T)

@@ -120,7 +120,8 @@ class Source:
         if any(key_name(key) in STEP_KEYS and value is not None for key, value in settings.items()):
             source.data = {key: value for key, value in source.data.items() if key not in STEP_KEYS}
         for key, value in settings.items():
-            *parents, last = place = tuple(key_name(key).split("."))
+            # The keys of a sweep block keep their dots.
+            *parents, last = place = tuple(key_name(key).split(".", 1 if key_name(key).startswith("sweep.") else -1))
             holder = source.data
             for parent in parents:
                 holder[parent] = opened(parent, holder.get(parent), last)

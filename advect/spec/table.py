@@ -24,6 +24,7 @@ STARTS_AS_DATA = re.compile(
 class Table(NamedTuple):
     numbers: Array  # [row, column]
     header: list[str]  # one name a column, or empty
+    contents: bytes = b""  # of the file, for the copy in the run directory
 
 
 def read_table(path: Path) -> Table:
@@ -32,7 +33,7 @@ def read_table(path: Path) -> Table:
     if not np.isfinite(table.numbers).all():
         row = np.argwhere(~np.isfinite(table.numbers))[0, 0]
         raise SpecError(f"{path}: row {row + 1} holds a value that is not finite")
-    return table
+    return table._replace(contents=data)
 
 
 def read_npy(data: bytes, path: Path) -> Array:

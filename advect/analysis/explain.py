@@ -1,0 +1,153 @@
+"""Everything that `advect analyze` has to say about a problem, as data and as statements for people."""
+
+import math
+from typing import Any
+
+from advect.analysis.linear import TYPICAL_NU
+from advect.analysis.stability import Fourier, largest
+from advect.analysis.statements import Statement, cell_sum, combination, derivative_names, equation, latex, plain
+from advect.analysis.symbolic import Derivation, Weights, c
+from advect.analysis.tvd import limiter_facts, ssp_coefficient, tvd_limit
+from advect.solver.integrators import INTEGRATORS
+from advect.solver.problem import Problem
+
+
+def finite(value: float) -> float | None:
+    return value if math.isfinite(value) else None
+
+
+class Explanation:
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.fourier = problem, Fourier(problem)
+        fourier, method = self.fourier, problem.method
+        self.derivation = Derivation(fourier)
+        self.modified = self.derivation.modified_equation()
+        self.limit = largest(fourier.stable)
+        self.positive_limit = largest(fourier.positive)
+        self.limiter_nu = min(fourier.split(fourier.courant)[1], 0.99) if method.direct and not method.riemann else 0.0
+        self.limiter: dict[str, Any] | None = None
+        self.tvd_limit = 0.0
+        if method.limiter:
+            steps = ssp_coefficient(problem.integrator)
+            self.tvd_limit = tvd_limit(fourier, steps) if steps else 0.0
+            self.limiter = {"tvd": self.tvd_limit > 0, "tvd_max_courant": finite(self.tvd_limit)}
+            self.limiter |= limiter_facts(method, self.limiter_nu)
+        # An irrational nu, since a scheme may gain an order at a special one, as fromm does at 1/2.
+        self.order_space = min(fourier.scheme.order(0.0), 2 if fourier.pace.diffusive else 99)
+        self.order_time = INTEGRATORS[problem.integrator].order
+        one_step = min(fourier.scheme.order(TYPICAL_NU * math.pi / 3), 2 if fourier.pace.diffusive else 99)
+        # With diffusion a fixed Courant number makes dt shrink like dx^2.
+        in_time = (self.order_time or 0) * (2 if fourier.pace.diffusive else 1)
+        self.order = one_step if method.direct else min(self.order_space, in_time)
+
+    def dt_at(self, courant: float) -> float:
+        return courant / self.fourier.pace.rate if self.fourier.pace.rate else math.inf
+
+    def frozen(self) -> dict[str, float]:
+        spacing, pace = min(self.problem.grid.spacing), self.fourier.pace
+        return {"dx": spacing, "speed": pace.advective * spacing, "diffusivity": pace.diffusive * spacing**2}
+
+    def summary(self) -> dict[str, Any]:
+        """Limits are null where there is none."""
+        fourier, derivation, direct = self.fourier, self.derivation, self.problem.method.direct
+        limit, modulus = max(self.limit, self.tvd_limit), derivation.squared_modulus()
+
+        def written(weights: Weights) -> dict[str, str]:
+            return {str(k): str(weight) for k, weight in weights.items()}
+
+        return {
+            "linear": fourier.scheme.exact,
+            "order": self.order,
+            "order_space": None if direct else self.order_space,
+            "order_time": self.order_time,
+            "courant": fourier.courant,
+            "stable": fourier.courant <= self.tvd_limit or fourier.stable(fourier.courant),
+            "max_courant": finite(limit),
+            "max_dt": finite(self.dt_at(limit)),
+            "max_amplification": finite(fourier.growth(fourier.courant)),
+            "max_courant_positive": finite(self.positive_limit),
+            "max_dt_positive": finite(self.dt_at(self.positive_limit)),
+            **self.frozen(),
+            "face_weights": written(derivation.face),
+            "difference_weights": written(derivation.difference),
+            "weights": written(derivation.weights),
+            "implicit_weights": written(derivation.new_weights) if self.problem.method.implicit else None,
+            "amplification": str(derivation.amplification()),
+            "amplification_squared": None if modulus is None else str(modulus),
+            "modified_equation": [{"derivative": n, "coefficient": str(term)} for n, term in self.modified.items()],
+            "limiter": self.limiter,
+        }
+
+    def statements(self) -> list[Statement]:
+        return [*self.setting(), *self.formulas(), *self.verdicts()]
+
+    def setting(self) -> list[Statement]:
+        problem, frozen = self.problem, self.frozen()
+        symbols = "nu = c dt / dx" + ", d = D dt / dx^2" * self.derivation.diffusive
+        found = [Statement("Symbols", f"{symbols}, theta = k dx; j counts along the flow.")]
+        if not self.fourier.scheme.exact:
+            text = "This scheme is nonlinear. What follows is the linear scheme beneath it: its response to a ripple on a steady slope."
+            found.append(Statement("Nonlinear", text))
+        if problem.method.long_step:
+            found.append(
+                Statement("Long step", "Whole cells are moved first; in the formulas nu is the fraction left.")
+            )
+        if problem.flow:
+            bound = "larger of the two directions" if problem.method.direct else "sum of the two directions"
+            found.append(Statement("Two dimensions", f"One direction is analysed. The Courant number is the {bound}."))
+        if not problem.equation.linear or self.derivation.diffusive:
+            speed, diffusivity, spacing = frozen["speed"], frozen["diffusivity"], frozen["dx"]
+            bounds = [f"dx / c = {spacing / speed:.6g}"] if speed else []
+            bounds += [f"dx^2 / (2 D) = {spacing**2 / (2 * diffusivity):.6g}"] if diffusivity else []
+            text = f"At the largest data the speed is c = {speed:.6g} and the diffusivity D = {diffusivity:.6g}."
+            found.append(Statement("Frozen", f"{text} Each alone sets a scale for dt: {', '.join(bounds) or 'none'}."))
+        return found
+
+    def formulas(self) -> list[Statement]:
+        derivation = self.derivation
+        text, tex = cell_sum(derivation.face)
+        left = ("q_t + c q_x", r"\partial_t q + c\, \partial_x q")
+        left = (left[0] + " - D q_xx", left[1] + r" - D\, \partial_x^2 q") if derivation.diffusive else left
+        errors = combination([(term, *derivative_names("q", n)) for n, term in self.modified.items()])
+        found = [
+            equation("Flux", ("F[j+1/2]", "F_{j+1/2}"), (f"{c} ({text})", rf"c \left[{tex}\right]")),
+            equation(
+                "Difference",
+                ("(F[j+1/2] - F[j-1/2]) / c", "(F_{j+1/2} - F_{j-1/2}) / c"),
+                cell_sum(derivation.difference),
+            ),
+            equation("Update", cell_sum(derivation.new_weights, new=True), cell_sum(derivation.weights)),
+            equation("Modified equation", left, (errors[0] + " + ...", errors[1] + r" + \dots")),
+        ]
+        if (modulus := derivation.squared_modulus()) is None:
+            return [*found, Statement("Amplification", "G is the update with exp(i k theta) for q[j+k].")]
+        factor = derivation.amplification()
+        found.append(equation("Amplification", ("G", "G"), (plain(factor).replace("I", "i"), latex(factor))))
+        return [*found, equation("Modulus", ("|G|^2", "|G|^2"), (plain(modulus), latex(modulus)))]
+
+    def range_text(self, limit: float) -> str:
+        if 0 < limit < math.inf:
+            return f"for Courant numbers up to {limit:.5g} (dt up to {self.dt_at(limit):.5g} on this grid)"
+        return "at every Courant number" if limit else "for no range of Courant numbers: the limit is 0"
+
+    def verdicts(self) -> list[Statement]:
+        fourier = self.fourier
+        parts = "" if self.problem.method.direct else f" ({self.order_space} in space, {self.order_time} in time)"
+        growth = f"At Courant number {fourier.courant:.5g} the largest |G| is {fourier.growth(fourier.courant):.8g}."
+        found = [
+            Statement("Order", f"{self.order} at a fixed Courant number{parts}."),
+            Statement("Stability", f"Stable {self.range_text(self.limit)}. {growth}"),
+            Statement("Maximum principle", f"All weights are non-negative {self.range_text(self.positive_limit)}."),
+        ]
+        if self.limiter:
+            tvd = f"TVD {self.range_text(self.tvd_limit)}." if self.tvd_limit else f"Not TVD with {fourier.integrator}."
+            traits = {
+                "in_sweby_region": "within Sweby's region",
+                "second_order": "second order",
+                "symmetric": "symmetric",
+            }
+            said = [
+                f"{'' if self.limiter[key] else 'not '}{words}" for key, words in traits.items() if key in self.limiter
+            ]
+            found.append(Statement("Limiter", tvd + (f" It is {', '.join(said)}." if said else "")))
+        return found

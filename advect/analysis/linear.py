@@ -1,0 +1,74 @@
+"""The linear scheme that a face function is, or that lies beneath it.
+
+Beneath a nonlinear scheme lies its response to a small ripple on a steady slope. There no limiter clips and WENO
+has its ideal weights. At a kink, such as minmod's at r = 1, it is the mean of the two sides.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from advect.schemes import Face, Method
+from advect.schemes.ops import Value
+from advect.schemes.trace import ARITHMETIC, Inputs, Node, calculate, placeholder, replay
+
+RAMP_LEVEL = 32  # q[k] = RAMP_LEVEL + k
+TYPICAL_NU = 0.4
+STEPWISE = ("sign", "floor", "ceil", "less", "less_equal", "greater", "greater_equal", "equal", "not_equal", "bitwise")
+
+
+def linear_wave_face(method: Method) -> Face:
+    """The face value that the method gives a small wave, as a function of the true Courant number."""
+    if method.direct and not method.riemann:
+        return method.face
+    return lambda q, nu: method.edge(q, lambda: nu)
+
+
+def take_branch(op: str, *args: Any) -> tuple[Any, Value]:
+    """Each value is a pair: its number on the ramp, and an expression that is smooth near there."""
+    if op == "input":
+        return TYPICAL_NU if args[0] == "nu" else float(RAMP_LEVEL + args[0]), placeholder(args[0])
+    numbers, terms = zip(*args)
+    number = calculate(op, *(np.float64(n) if op in ARITHMETIC else n for n in numbers))
+    if op == "where":
+        return args[1] if numbers[0] else args[2]
+    if op in ("minimum", "maximum"):
+        tie = abs(numbers[0] - numbers[1]) < 1e-12
+        return number, (terms[0] + terms[1]) / 2 if tie else terms[int(number != numbers[0])]
+    if op in ("absolute", "copysign"):
+        return number, terms[0] * float(np.sign(number) * np.sign(numbers[0]))
+    if op.startswith(STEPWISE):
+        return number, float(number)
+    return number, Node(op, *terms)
+
+
+class LinearScheme:
+    def __init__(self, method: Method) -> None:
+        self.offsets = method.offsets
+        self.exact = method.linear
+        self.record = linear_wave_face(method)(Inputs(placeholder), placeholder("nu"))
+        if not self.exact:
+            with np.errstate(all="ignore"):
+                ((_, self.record),) = replay([self.record], take_branch, lambda constant: (constant, constant))
+
+    def face(self, q: dict[int, Any], nu: Any, apply: Callable[..., Any], leaf: Callable[[Any], Any]) -> Any:
+        inputs: dict[Any, Any] = {**q, "nu": nu}
+        return replay([self.record], lambda op, *args: inputs[args[0]] if op == "input" else apply(op, *args), leaf)[0]
+
+    def weights(self, nu: float) -> dict[int, float]:
+        """The face's weight on each cell. An imaginary nudge gives a derivative without cancellation."""
+        units = np.eye(len(self.offsets))
+        q = {k: unit if self.exact else RAMP_LEVEL + k + 1e-40j * unit for k, unit in zip(self.offsets, units)}
+        with np.errstate(all="ignore"):
+            values = self.face(q, np.float64(nu), calculate, lambda constant: constant) + 0 * units[0]
+        return dict(zip(self.offsets, (values if self.exact else values.imag * 1e40).tolist()))
+
+    def order(self, nu: float) -> int:
+        """The degree up to which a step carries polynomials exactly; at nu = 0, the order in space."""
+        weights = self.weights(nu)
+        for n in range(1, 40):
+            terms = [w * (k**n - (k - 1) ** n) for k, w in weights.items()]
+            if not abs(sum(terms) - (-nu) ** (n - 1)) <= 1e-11 * max(1, sum(map(abs, terms))):
+                return n - 1
+        return 40

@@ -1,0 +1,102 @@
+"""Results as statements for people, each in plain text and in LaTeX."""
+
+from typing import Any, NamedTuple
+
+import sympy
+
+from advect.analysis.algebra import nu
+from advect.analysis.stencil import Stencil
+from advect.analysis.symbolic import Weights, dx
+
+LATEX_NAMES = {dx: r"\Delta x"}
+
+
+class Statement(NamedTuple):
+    topic: str
+    text: str
+    latex: str | None = None  # mathematics; None where the text is words
+
+
+def plain(expression: Any) -> str:
+    return str(expression).replace("**", "^")
+
+
+def latex(expression: Any) -> str:
+    return sympy.latex(expression, symbol_names=LATEX_NAMES)
+
+
+def combination(terms: list[tuple[Any, str, str]]) -> tuple[str, str]:
+    """A sum of coefficients times things, each named in text and in LaTeX."""
+    texts = ["", ""]
+    for coefficient, *names in terms:
+        negative = coefficient.could_extract_minus_sign()
+        size = -coefficient if negative else coefficient
+        for i, (write, brackets) in enumerate([(plain, "({}) "), (latex, r"\left({}\right) ")]):
+            factor = "" if size == 1 else (brackets if size.is_Add else "{} ").format(write(size))
+            texts[i] += (" - " if negative else " + ") + factor + names[i]
+    text, tex = (text.strip().removeprefix("+ ") or "0" for text in texts)
+    return text, tex
+
+
+def cell_sum(weights: Weights, new: bool = False) -> tuple[str, str]:
+    places = {k: f"j{k:+d}" if k else "j" for k in weights}
+    text, tex = ("q_new", "q^{n+1}") if new else ("q", "q^n")
+    return combination([(weight, f"{text}[{places[k]}]", f"{tex}_{{{places[k]}}}") for k, weight in weights.items()])
+
+
+def equation(topic: str, left: tuple[str, str], right: tuple[str, str]) -> Statement:
+    return Statement(topic, f"{left[0]} = {right[0]}", f"{left[1]} = {right[1]}")
+
+
+def derivative_names(letter: str, n: int) -> tuple[str, str]:
+    return (
+        f"{letter}_{'x' * n}" if 0 < n < 5 else f"{letter}_({n}x)" if n else letter,
+        rf"\partial_x^{{{n}}} {letter}" if n else letter,
+    )
+
+
+def latex_document(title: str, statements: list[Statement]) -> str:
+    """A fragment that needs no package."""
+    specials = {c: f"\\{c}" for c in "#$%&_{}"} | {
+        "^": r"\^{}",
+        "|": "$|$",
+        "<": "$<$",
+        ">": "$>$",
+        "\\": "/",
+        "~": r"\~{}",
+    }
+    escapes = str.maketrans(specials)  # type: ignore[arg-type]
+    items = [
+        rf"\item[{topic}] " + (text.translate(escapes) if mathematics is None else rf"$\displaystyle {mathematics}$")
+        for topic, text, mathematics in statements
+    ]
+    return "\n".join([rf"\textbf{{{title.translate(escapes)}}}", r"\begin{description}", *items, r"\end{description}"])
+
+
+def stencil_statements(stencil: Stencil) -> list[Statement]:
+    def scaled(power: int) -> Any:
+        return 1 if sympy.Tuple(*stencil.points).free_symbols - {nu} else dx**power
+
+    text, tex = derivative_names("f", stencil.derivative)
+    target = (f"{text}({stencil.at})", f"{tex}({latex(stencil.at)})")
+    if stencil.swept:
+        low = stencil.at - nu
+        target = (
+            f"mean of {text} from {low} to {stencil.at}",
+            rf"\frac{{1}}{{\nu}} \int_{{{latex(low)}}}^{{{latex(stencil.at)}}} {tex}",
+        )
+    letter = ("avg", r"\bar f") if stencil.averages else ("f", "f")
+    terms = [
+        (w, f"{letter[0]}({p})", f"{letter[1]}({latex(p)})") for w, p in zip(stencil.weights, stencil.points) if w != 0
+    ]
+    text, tex = combination(terms)
+    if (divisor := scaled(stencil.derivative)) != 1:
+        text, tex = f"({text}) / {plain(divisor)}", rf"\frac{{1}}{{{latex(divisor)}}} \left[{tex}\right]"
+    errors = [(e * scaled(n - stencil.derivative), *derivative_names("f", n)) for n, e in stencil.error.items()]
+    error, more = combination(errors), bool(errors)
+    return [
+        Statement("Formula", f"{target[0]} ~ {text}", rf"{target[1]} \approx {tex}"),
+        Statement("Weights", ", ".join(map(plain, stencil.weights)), r",\; ".join(map(latex, stencil.weights))),
+        Statement("Error", error[0] + " + ..." * more, error[1] + r" + \dots" * more),
+        Statement("Order", str(stencil.order or "exact")),
+    ]

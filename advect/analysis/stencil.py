@@ -1,0 +1,99 @@
+"""Exact weights for a derivative on any points, with the leading terms of their error."""
+
+import re
+from collections.abc import Sequence
+from math import factorial
+from typing import Any, NamedTuple
+
+import sympy
+from sympy.polys.matrices import DomainMatrix
+
+from advect.analysis.algebra import apply_exactly, exact_number, nu
+from advect.errors import SpecError
+from advect.schemes.trace import placeholder, replay
+from advect.spec.formula import CONSTANTS, FUNCTIONS, TYPESET, Formula, shown
+
+MOST_POINTS, MOST_SYMBOLS = 40, 5
+
+
+class Stencil(NamedTuple):
+    derivative: int
+    points: list[Any]
+    at: Any
+    averages: bool
+    swept: bool
+    weights: list[Any]
+    error: dict[int, Any]  # approximation minus truth: the coefficient of each derivative at `at`
+
+    @property
+    def order(self) -> int | None:
+        """None where the formula is exact."""
+        return min(self.error) - self.derivative if self.error else None
+
+    def summary(self) -> dict[str, Any]:
+        return {
+            "derivative": self.derivative,
+            "points": list(map(str, self.points)),
+            "at": str(self.at),
+            "weights": list(map(str, self.weights)),
+            "order": self.order,
+            "error": [{"derivative": n, "coefficient": str(coefficient)} for n, coefficient in self.error.items()],
+        }
+
+
+def place(text: str) -> Any:
+    """A position such as -2, 1/2 or a + b, in which any unknown name is a positive symbol."""
+    words = re.findall(r"(?<![\w.])[a-z]\w*", text.translate(TYPESET).lower())
+    names = sorted(set(words) - FUNCTIONS.keys() - (CONSTANTS.keys() - {"e"}))
+    record = Formula(text, names)(*map(placeholder, names))
+
+    def apply(op: str, *args: Any) -> Any:
+        return sympy.Symbol(args[0], positive=True) if op == "input" else apply_exactly(op, *args)
+
+    (value,) = replay([record], apply, exact_number)
+    if value.has(sympy.nan, sympy.zoo):
+        raise SpecError(f"the position {shown(text)} is not finite")
+    return value
+
+
+def mean_power(n: int, low: Any, high: Any) -> Any:
+    """The mean of x^n / n! from low to high, which may coincide."""
+    return sum((low**k * high ** (n - k) for k in range(n + 1)), sympy.S.Zero) / factorial(n + 1)
+
+
+def derive_stencil(
+    points: Sequence[str],
+    derivative: int | None = None,
+    at: str | None = None,
+    averages: bool = False,
+    swept: bool = False,
+) -> Stencil:
+    """`averages`: the data are means over unit cells. `swept`: the target is the mean from at - nu to at."""
+    derivative = int(not swept) if derivative is None else derivative
+    if not 0 <= derivative < len(points):
+        need = f"needs at least {derivative + 1} points, not {len(points)}"
+        raise SpecError(f"derivative {derivative} {'is negative' if derivative < 0 else need}")
+    if len(points) > MOST_POINTS:
+        raise SpecError(f"a stencil may have at most {MOST_POINTS} points, not {len(points)}")
+    places, centre = list(map(place, points)), place(at or ("1/2" if swept else "0"))
+    if len(sympy.Tuple(*places).free_symbols) > MOST_SYMBOLS:
+        raise SpecError(f"the points may hold at most {MOST_SYMBOLS} symbols")
+    for i, point in enumerate(places):
+        if any(sympy.expand(point - earlier) == 0 for earlier in places[:i]):
+            raise SpecError(f"the point {point} is repeated; the points must all differ")
+    half = sympy.S.Half if averages else 0
+
+    def data(n: int) -> list[Any]:
+        return [sympy.expand(mean_power(n, point - centre - half, point - centre + half)) for point in places]
+
+    def target(n: int) -> Any:
+        return mean_power(n - derivative, -nu if swept else sympy.S.Zero, sympy.S.Zero) if n >= derivative else 0
+
+    system = sympy.Matrix([[*data(n), target(n)] for n in range(len(places))])
+    weights = [sympy.factor(w) for w in DomainMatrix.from_Matrix(system).to_field().rref()[0].to_Matrix()[:, -1]]
+    error = {}
+    for n in range(len(places), len(places) + 4):
+        coefficient = sympy.factor(sum(w * value for w, value in zip(weights, data(n))) - target(n))
+        if coefficient != 0 and len(error) < 2:
+            error[n] = coefficient
+    return Stencil(derivative, places, centre, averages, swept, weights, error)

@@ -1,0 +1,73 @@
+"""Whether a limited scheme diminishes total variation, by trying Harten's conditions on many stencils."""
+
+import math
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from advect.analysis.linear import linear_wave_face
+from advect.analysis.stability import Fourier, largest
+from advect.equations.profile import Array
+from advect.schemes import Method
+from advect.solver.integrators import butcher
+
+
+@cache
+def ssp_coefficient(integrator: str) -> float:
+    """How many times euler's step an integrator can take and still be a blend of forward steps (Kraaijevanger)."""
+    table = np.array(butcher(integrator), float)
+
+    def blend(r: float) -> bool:
+        inverse = np.linalg.inv(np.eye(len(table)) + r * table)
+        return bool(min((table @ inverse).min(), inverse.sum(axis=1).min()) > -1e-14)
+
+    return round(limit, 3) if (limit := largest(blend)) < math.inf else limit
+
+
+@cache
+def trial_stencils(first: int, last: int) -> dict[int, Array]:
+    """Jumps of both signs, whose ratios run from near 1 to extremes. The sequence is fixed, and so is the verdict."""
+    n = np.arange(1, 1501)
+    stencil = {0: np.zeros(len(n))}
+    for i, k in enumerate([*range(1, last + 1), *range(-1, first - 1, -1)]):
+        spread = 2 * (n * math.sqrt(2 + 4 * i) % 1) - 1
+        sign = np.where(n * math.sqrt(3 + 4 * i) % 1 < 0.2, -1, 1)
+        stencil[k] = stencil[k - np.sign(k)] + np.sign(k) * sign * 10 ** (spread * np.where(n % 2, 1, 8))
+    return stencil
+
+
+def diminishes(fourier: Fourier, courant: float, steps: float) -> bool:
+    """`steps` is the number of forward steps that one step of the integrator is worth."""
+    _, nu, diffusion = fourier.split(courant)
+    q = trial_stencils(min(fourier.method.offsets[0], -1), max(fourier.method.offsets[-1], 1))
+    with np.errstate(all="ignore"):
+        rise = linear_wave_face(fourier.method)(q, nu)
+        behind, ahead = rise / -q[-1], rise / q[1]
+        least, most = 1 + behind.min() - ahead.max(), 1 + behind.max() - ahead.min()
+        return bool(nu * least + diffusion > -1e-9 * nu and nu * most + 2 * diffusion < steps * (1 + 1e-9))
+
+
+def tvd_limit(fourier: Fourier, steps: float) -> float:
+    limit = largest(lambda courant: diminishes(fourier, courant, steps))
+    return float(f"{limit:.5g}")
+
+
+def sweby_curve(method: Method, r: Array, nu: float) -> Array | None:
+    """phi(r), for a scheme that reads no more than three cells."""
+    if not set(method.offsets) <= {-1, 0, 1}:
+        return None
+    return 2 * method.face({-1: -r, 0: 0 * r, 1: 1 + 0 * r}, nu) / (1 - nu)
+
+
+def limiter_facts(method: Method, nu: float) -> dict[str, Any]:
+    r = np.geomspace(1e-4, 1e4, 801)
+    phi, negative = sweby_curve(method, r, nu), sweby_curve(method, -r, nu)
+    if phi is None or negative is None:
+        return {}
+    in_region = (phi > -1e-12).all() and (phi < np.minimum(2 * r, 2) + 1e-9).all() and abs(negative).max() < 1e-12
+    return {
+        "in_sweby_region": bool(in_region),
+        "second_order": bool(abs(phi[len(r) // 2] - 1) < 1e-9),
+        "symmetric": bool(np.allclose(phi / r, phi[::-1], rtol=1e-8, atol=1e-12)),
+    }

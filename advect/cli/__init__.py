@@ -1,0 +1,27 @@
+"""The command. Only this package prints or exits. Each command imports what it needs when it runs."""
+
+import os
+import signal
+import sys
+
+from advect.cli import solving, explain, saved, reference  # noqa: F401  # isort: skip
+from advect.cli.app import app
+from advect.cli.output import complain
+from advect.errors import SpecError
+
+
+def main() -> None:
+    # The small matrix products here gain nothing from threads, and starting them delays every command.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="replace")
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        app(prog_name="advect")
+    except SpecError as error:
+        complain(str(error))
+        sys.exit(2)
+    except MemoryError:
+        complain("there is not enough memory; lower N, or ask for fewer output times")
+        sys.exit(1)

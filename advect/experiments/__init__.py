@@ -1,0 +1,1 @@
+"""Runs, sweeps and analyses, and the directories that keep them."""

@@ -1,0 +1,68 @@
+"""The analysis of a spec, or of a scheme by its name."""
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+from advect.analysis.explain import Explanation
+from advect.errors import SpecError, suggestion
+from advect.experiments.files import FORMAT, Folder, json_text, new_directory, unwritable
+from advect.experiments.pictures import forgiven
+from advect.experiments.record import write_spec
+from advect.machine import replace_file
+from advect.registry import normalise
+from advect.schemes import SCHEMES
+from advect.spec import Source, Spec
+from advect.spec.build import build_problem
+from advect.spec.examples import examples, find_spec_file
+from advect.spec.labels import method_label
+
+
+def scheme_source(name: str) -> Source:
+    """A plain experiment for a scheme to be analysed in."""
+    try:
+        scheme = SCHEMES.canonical(name)
+    except SpecError:
+        words = suggestion(normalise(name), [*SCHEMES, *examples()])
+        raise SpecError(f"{name} is not a file, a scheme or a bundled example. {words}") from None
+    equation = (SCHEMES[scheme].equations or ["advection"])[0]
+    settings = {"equation": equation, "initial_condition": "gaussian", "N": 100, "courant": 0.5, "end_time": 1}
+    return Source({"name": scheme, "scheme": scheme} | settings)
+
+
+def explain(subject: Any, options: Iterable[str] = ()) -> tuple[Spec, Explanation]:
+    source = None
+    if isinstance(subject, str | os.PathLike):
+        try:
+            find_spec_file(Path(subject))
+        except SpecError:
+            source = scheme_source(str(subject))
+    spec = Spec((source or Source.read(subject)).with_options(options))
+    return spec, Explanation(build_problem(spec))
+
+
+def analyze(subject: Any) -> dict[str, Any]:
+    """What `advect analyze --json` prints, for a spec or the name of a scheme. Nothing is written."""
+    return analysis_summary(*explain(subject))
+
+
+def analysis_summary(spec: Spec, explanation: Explanation) -> dict[str, Any]:
+    return {"method": method_label(spec.resolved())} | explanation.summary()
+
+
+def save_analysis(spec: Spec, explanation: Explanation, out: Folder) -> tuple[Path, list[str]]:
+    """The directory, and any warnings."""
+    directory = new_directory(out, f"{spec.name}_analysis")
+    try:
+        write_spec(directory, spec)
+        replace_file(directory / "analysis.json", json_text({"format": FORMAT} | analysis_summary(spec, explanation)))
+    except OSError as error:
+        raise unwritable(out, error) from None
+    warnings: list[str] = []
+    with forgiven(warnings):
+        from advect.plots.analysis import analysis_figures
+        from advect.plots.style import save_figures
+
+        save_figures(analysis_figures(explanation, method_label(spec.resolved())), directory)
+    return directory, warnings

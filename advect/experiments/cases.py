@@ -1,0 +1,114 @@
+"""One case of a sweep: checked beforehand, solved anywhere, and summed up as a row."""
+
+import math
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from advect.errors import SpecError
+from advect.experiments.plugins import run_plugin
+from advect.experiments.provenance import versions
+from advect.experiments.run import failure_text, outcome, prepare
+from advect.experiments.study import Row
+from advect.solver.backends import rough_seconds
+from advect.solver.march import March
+from advect.solver.measures import NORMS
+from advect.solver.outcome import Result
+from advect.spec import Source, Spec
+from advect.spec.build import build_problem, memory_needed
+from advect.spec.cases import case_sources, resolved_parameters
+from advect.spec.labels import settings_label, slug
+
+MOST_MISTAKES = 20
+
+
+class Case(NamedTuple):
+    parameters: dict[str, Any]
+    spec: Spec
+    folder: str
+    dx: float
+    dt: float
+    seconds: float  # a guess
+    memory: int
+    warnings: list[str]
+
+    @property
+    def label(self) -> str:
+        return settings_label(self.parameters)
+
+
+class Task(NamedTuple):
+    """All that a worker needs. It reads no file, and writes none."""
+
+    source: Source
+    warnings: list[str]
+    plugins: dict[str, str]
+    threads: int | None
+
+
+def check_cases(source: Source) -> list[Case]:
+    cases: list[Case] = []
+    failures: dict[str, list[str]] = {}
+    total = 0
+    for total, (settings, case_source) in enumerate(case_sources(source), 1):
+        try:
+            spec = Spec(case_source)
+            problem = prepare(spec)
+        except SpecError as error:
+            for line in str(error).splitlines():
+                failures.setdefault(line, []).append(", ".join(settings_label({k: v}) for k, v in settings.items()))
+            continue
+        parameters = resolved_parameters(settings, spec.resolved())
+        dx = math.prod(problem.grid.spacing) ** (1 / len(problem.grid.spacing))
+        folder = f"{total:04d}_{slug(settings_label(parameters).replace(' = ', '').replace(' + ', '+'))}"
+        memory = memory_needed(spec, len(problem.equation.fields))
+        cases.append(Case(parameters, spec, folder, dx, problem.dt, rough_seconds(problem), memory, problem.warnings))
+    if failures:
+        lines = [f"{line} ({which_cases(labels, total)})" for line, labels in failures.items()]
+        more = [f"and {len(lines) - MOST_MISTAKES} more"] * (len(lines) > MOST_MISTAKES)
+        raise SpecError("\n".join(lines[:MOST_MISTAKES] + more))
+    return cases
+
+
+def which_cases(labels: list[str], total: int) -> str:
+    others = f" and {len(labels) - 1} more" * (len(labels) > 1)
+    return "in every case" if len(labels) == total > 1 else f"in the case {labels[0]}{others}"
+
+
+def solve_case(task: Task, tick: Callable[[float], None] | None = None) -> Result | str:
+    """The result, or why there is none."""
+    try:
+        for source, name in task.plugins.items():
+            run_plugin(source, name)
+        spec = Spec(task.source)
+        problem = build_problem(spec)
+        problem.warnings = task.warnings
+        march = March(problem, spec.backend, task.threads)
+        for _ in march:
+            if tick:
+                tick(march.t / spec.end_time)
+        result = outcome(march, {"name": spec.name})
+    except Exception as error:
+        return failure_text(error)
+    result.provenance = {"versions": versions()}
+    return result
+
+
+def case_row(case: Case, directory: Path, result: Result | None = None, status: str = "pending") -> Row:
+    """Sizes are the largest values of the first field, by which round-off and growth are judged."""
+    final = (result and result.final_norms()) or {}
+    first, last = (float(abs(result[result.first_field][i]).max()) for i in (0, -1)) if result else (0.0, 0.0)
+    return {
+        "parameters": case.parameters,
+        "status": result.status if result else status,
+        "run_dir": str(directory),
+        **{norm: final.get(norm) for norm in NORMS},
+        "order": dict.fromkeys(NORMS),
+        "dx": case.dx,
+        "dt": case.dt,
+        "steps": result.steps if result else 0,
+        "solve_seconds": result.solve_seconds if result else None,
+        "initial_size": first,
+        "size": last,
+        "warnings": list(result.warnings if result else case.warnings),
+    }

@@ -1,0 +1,52 @@
+"""Saved runs side by side."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from advect.errors import SpecError
+from advect.experiments.files import Folder, json_text, new_directory, unwritable
+from advect.machine import replace_file
+from advect.plots.tables import differing_settings
+from advect.solver.measures import NORMS
+from advect.solver.outcome import Result
+from advect.spec.labels import settings_label, setup_label
+
+
+def comparison(results: Sequence[Result]) -> list[dict[str, Any]]:
+    """A row for each run, at the latest time that all have stored; or each at its last, if they share only time 0."""
+    if len({(*result.fields, result.y is None) for result in results}) > 1:
+        kinds = ", ".join(
+            f"{result.name} has {' and '.join(result.fields)} in {result[result.first_field].ndim - 1}D"
+            for result in results
+        )
+        raise SpecError(f"these runs hold different things and cannot be overlaid: {kinds}")
+    shared = max(set.intersection(*(set(result.t.tolist()) for result in results)))
+    rows = []
+    for result, settings in zip(results, differing_settings(results)):
+        time = shared or float(result.t[-1])
+        norms: dict[str, Any] = next((row for row in result.norms if row["time"] == time), {})
+        head = {"name": result.name, "run_dir": result.run_dir, "status": result.status, "settings": settings}
+        rows.append(head | {"time": time} | {norm: norms.get(norm) for norm in NORMS})
+    return rows
+
+
+def save_comparison(results: Sequence[Result], rows: list[dict[str, Any]], out: Folder) -> Path:
+    from advect.plots.overlay import comparison_figure
+    from advect.plots.style import save_figures
+
+    times = {row["time"] for row in rows}
+    time = rows[0]["time"] if len(times) == 1 else None
+    shared = setup_label(results[0].spec, tuple(key for row in rows for key in row["settings"]))
+    runs: list[Any] = [
+        (f"{n}: {settings_label(row['settings']) or row['name']}", lambda result=result: result)
+        for n, (row, result) in enumerate(zip(rows, results), 1)
+    ]
+    title = f"{shared}, {'each at its end' if time is None else f't = {time:g}'}".lstrip(", ")
+    directory = new_directory(out, "comparison")
+    try:
+        replace_file(directory / "comparison.json", json_text({"runs": rows}))
+        save_figures(((name, comparison_figure(title, runs, time)) for name in ["comparison"]), directory)
+    except OSError as error:
+        raise unwritable(out, error) from None
+    return directory

@@ -1,0 +1,51 @@
+"""Ctrl-C and SIGTERM, which both stop the work but never the saving of it."""
+
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+
+class Interrupted(KeyboardInterrupt):
+    """Carries what was reached, which has been saved."""
+
+    def __init__(self, reached: Any) -> None:
+        self.reached = reached
+
+
+class Signals:
+    def __init__(self) -> None:
+        self.received = False
+        self.armed = False
+
+    def __enter__(self) -> "Signals":
+        in_main_thread = threading.current_thread() is threading.main_thread()
+        numbers = (signal.SIGINT, signal.SIGTERM) if in_main_thread else ()
+        self.before = {number: signal.signal(number, self.handle) for number in numbers}
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        for number, handler in self.before.items():
+            signal.signal(number, handler or signal.SIG_DFL)
+
+    def handle(self, *_: object) -> None:
+        self.received = True
+        self.check()
+
+    def check(self) -> None:
+        """Work calls this as it goes, because a compiler's callbacks can swallow the first KeyboardInterrupt."""
+        if self.received and self.armed:
+            raise KeyboardInterrupt
+
+    @contextmanager
+    def stoppable(self) -> Iterator[None]:
+        """A signal ends this block, and the code after it runs undisturbed."""
+        try:
+            self.armed = True
+            self.check()
+            yield
+        except KeyboardInterrupt:
+            self.received = True
+        finally:
+            self.armed = False

@@ -1,0 +1,56 @@
+"""Where a result came from."""
+
+import os
+import platform
+import shlex
+import subprocess
+import sys
+import time
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from advect.experiments.plugins import LOADED
+from advect.version import __version__
+
+LIBRARIES = ("numpy", "scipy", "numba", "pydantic")
+
+
+@cache
+def git_commit(folder: Path) -> str | None:
+    try:
+        found = subprocess.run(["git", "rev-parse", "HEAD"], cwd=folder, capture_output=True, text=True, timeout=5)
+    except (OSError, subprocess.SubprocessError):
+        return None
+    return found.stdout.strip() if found.returncode == 0 else None
+
+
+def versions() -> dict[str, str]:
+    """Of what has been imported, which is what the numbers can depend on."""
+    used = {name: str(sys.modules[name].__version__) for name in LIBRARIES if name in sys.modules}
+    return {"advect": __version__, "python": platform.python_version()} | used
+
+
+def provenance(spec_folder: Path) -> dict[str, Any]:
+    folders = dict.fromkeys(folder.absolute() for folder in (spec_folder, Path()))
+    return {
+        "versions": versions(),
+        "platform": f"{platform.system()} {platform.release()} {platform.machine()}",
+        "command": shlex.join([Path(sys.argv[0]).name, *sys.argv[1:]]),
+        "git_commit": next(filter(None, map(git_commit, folders)), None),
+        "plugins": list(LOADED.values()),
+        "started": time.strftime("%Y-%m-%dT%H:%M:%S%z"),
+        "host": platform.node(),
+        "pid": os.getpid(),
+    }
+
+
+def has_died(record: dict[str, Any]) -> bool:
+    """Whether the process that wrote this record is known to be gone."""
+    if os.name != "posix" or record.get("host") != platform.node() or not isinstance(record.get("pid"), int):
+        return False
+    try:
+        os.kill(record["pid"], 0)
+    except (OSError, OverflowError) as error:
+        return not isinstance(error, PermissionError)
+    return False

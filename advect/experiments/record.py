@@ -1,0 +1,112 @@
+"""Write a run directory: as the run goes on, and whole at its end."""
+
+import json
+import shutil
+import tempfile
+from contextlib import suppress
+from pathlib import Path
+from time import monotonic
+from typing import Any
+
+from advect.experiments.files import FORMAT, PARTS, write_arrays, write_csv, write_summary, yaml_text
+from advect.machine import replace_file
+from advect.solver.march import March
+from advect.solver.measures import NORMS
+from advect.solver.outcome import Result
+from advect.spec import Spec
+from advect.spec.build import profile_table
+
+
+def summary_of(result: Result) -> dict[str, Any]:
+    return {
+        "format": FORMAT,
+        "name": result.name,
+        "status": result.status,
+        "run_dir": result.run_dir,
+        "steps": result.steps,
+        "backend": result.backend,
+        "solve_seconds": result.solve_seconds,
+        "warnings": result.warnings,
+        "provenance": result.provenance,
+        "norms": result.norms,
+    }
+
+
+def arrays_of(result: Result, first: int = 0) -> dict[str, Any]:
+    """The contents of snapshots.npz, from snapshot number `first` on."""
+    arrays: dict[str, Any] = {} if first else {"x": result.x} | ({} if result.y is None else {"y": result.y})
+    arrays["t"] = result.t[first:]
+    arrays |= {name: values[first:] for name, values in result.fields.items()}
+    return arrays | {f"{name}_exact": values[first:] for name, values in result.exact.items()}
+
+
+def write_spec(directory: Path, spec: Spec) -> dict[str, Any]:
+    """The resolved settings, beside a copy of any profile file, so that the directory can be run again anywhere."""
+    settings = spec.resolved()
+    if table := profile_table(spec):
+        name = "profile.npy" if table.contents.startswith(b"\x93NUMPY") else "profile.csv"
+        replace_file(directory / name, table.contents)
+        settings["initial_condition"] = {"file": name}
+    replace_file(directory / "spec.yaml", yaml_text(settings))
+    return settings
+
+
+def write_result(directory: Path, result: Result) -> None:
+    """The small tables first, in case the disk is nearly full; the summary last, since it vouches for the rest."""
+    write_csv(directory / "norms.csv", ("time", "field", *NORMS), (row.values() for row in result.norms))
+    write_csv(
+        directory / "diagnostics.csv", result.diagnostics, zip(*(v.tolist() for v in result.diagnostics.values()))
+    )
+    onset = {"onset_time": result.onset[0], "onset": result.onset[1]} if result.onset else {}
+    write_arrays(directory / "snapshots.npz", arrays_of(result) | onset)
+    write_summary(directory, summary_of(result))
+    shutil.rmtree(directory / PARTS, ignore_errors=True)
+
+
+def save(spec: Spec, result: Result) -> None:
+    """Write the result to its directory. If that cannot be done the run has failed, and the numbers go elsewhere."""
+    assert result.run_dir
+    try:
+        write_result(result.run_dir, result)
+        return
+    except OSError as error:
+        message = f"The results could not be saved in {result.run_dir}: {error.strerror or error}."
+    intended, rescue = result.run_dir, None
+    try:
+        result.run_dir = rescue = Path(tempfile.mkdtemp(prefix=f"advect_{intended.name}_"))
+        write_spec(rescue, spec)
+        write_result(rescue, result)
+        message += f" They are in {rescue} instead."
+    except OSError:
+        if rescue:
+            shutil.rmtree(rescue, ignore_errors=True)
+    result.run_dir, result.status = intended, "failed"
+    result.warnings.append(message)
+    with suppress(OSError):
+        write_summary(intended, summary_of(result))
+
+
+class Journal:
+    """Adds the new snapshots of a march to the directory as numbered parts. No part is ever written twice."""
+
+    GAP_SECONDS = 0.02  # snapshots that come faster than this share a part
+
+    def __init__(self, directory: Path, march: March) -> None:
+        self.folder, self.march = directory / PARTS, march
+        self.snapshots = self.norms = self.samples = 0
+        self.due = 0.0
+
+    def update(self) -> None:
+        march = self.march
+        if march.stored == self.snapshots or monotonic() < self.due:
+            return
+        notes = {"steps": march.steps, "norms": march.norms[self.norms :], "samples": march.samples[self.samples :]}
+        arrays = arrays_of(march.result(with_diagnostics=False), self.snapshots) | {"notes": json.dumps(notes)}
+        try:
+            self.folder.mkdir(exist_ok=True)
+            write_arrays(self.folder / f"{self.snapshots:06d}.npz", arrays)
+        except OSError:
+            self.due = monotonic() + 5  # the snapshots are still in memory, and the final save reports the fault
+            return
+        self.snapshots, self.norms, self.samples = march.stored, len(march.norms), len(march.samples)
+        self.due = monotonic() + self.GAP_SECONDS

@@ -1,0 +1,120 @@
+"""The findings of a sweep: its cases sorted into series, with their orders."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from itertools import pairwise
+from pathlib import Path
+from typing import Any
+
+from advect.analysis.cautions import warns_of_instability
+from advect.analysis.convergence import change_between, fitted_order, order_from_changes
+from advect.analysis.expectation import Observed, expectation
+from advect.equations.profile import Array
+from advect.experiments.files import FORMAT
+from advect.solver.grid import Grid
+from advect.solver.measures import NORMS
+from advect.solver.problem import Problem
+from advect.spec.source import STEP_KEYS
+
+Row = dict[str, Any]
+
+
+@dataclass(repr=False)
+class Study:
+    """`cases` and `fits` are as in summary.json. `advect.load(case["run_dir"])` opens a case."""
+
+    name: str
+    status: str
+    run_dir: Path
+    cases: list[Row]
+    fits: list[Row] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    provenance: dict[str, Any] = field(default_factory=dict)
+    spec: dict[str, Any] = field(default_factory=dict)
+
+    def summary(self) -> dict[str, Any]:
+        keys = ("name", "status", "run_dir", "warnings", "provenance", "cases", "fits")
+        return {"format": FORMAT} | {key: getattr(self, key) for key in keys}
+
+    def __getitem__(self, key: str) -> Any:
+        return self.summary()[key]
+
+    def __repr__(self) -> str:
+        return f"<Study {self.name}: {self.status}, {len(self.cases)} cases>"
+
+
+def series_of(rows: list[Row]) -> list[list[int]]:
+    """Groups of cases that differ only in how fine they are, coarsest first. None, if nothing is refined."""
+    for refined in (("N",), ("N", *STEP_KEYS)):
+        groups: dict[str, list[int]] = {}
+        for i, row in enumerate(rows):
+            others = sorted((key, repr(value)) for key, value in row["parameters"].items() if key not in refined)
+            groups.setdefault(repr(others), []).append(i)
+        if any(len({(rows[i]["dx"], rows[i]["dt"]) for i in group}) > 1 for group in groups.values()):
+            return [sorted(group, key=lambda i: (-rows[i]["dx"], -rows[i]["dt"])) for group in groups.values()]
+    return []
+
+
+def blew_up(row: Row) -> bool:
+    unstable = warns_of_instability(row["warnings"])
+    return row["status"] != "completed" or (unstable and row["size"] > 3 * row["initial_size"])
+
+
+def above_round_off(error: float | None, row: Row) -> float | None:
+    floor = 1e-15 * row["size"] * (20 + 2 * math.sqrt(row["steps"]))
+    return error if error and error > floor and math.isfinite(error) else None
+
+
+def measure_series(rows: list[Row], final: Callable[[int], tuple[Array, Grid]], finest: Problem) -> Row:
+    """Fill in the orders of a series, and return its fit. `final(i)` gives the last snapshot of its case i."""
+    in_time = rows[0]["dx"] == rows[-1]["dx"]
+    spacings = [row["dt" if in_time else "dx"] for row in rows]
+    sound = [not blew_up(row) for row in rows]
+    has_exact = all(row["l2"] is not None for row, good in zip(rows, sound) if good)
+
+    def usable(source: Callable[[Row], Row], norm: str) -> list[float | None]:
+        return [above_round_off(source(row).get(norm), row) if good else None for row, good in zip(rows, sound)]
+
+    by_changes = not has_exact or (in_time and len(rows) > 2)
+    if by_changes:
+        for i, j in pairwise(range(len(rows))):
+            if sound[i] and sound[j] and spacings[i] != spacings[j]:
+                rows[j]["change"] = change_between(*final(i), *final(j))
+    errors = {norm: usable(lambda row: row, norm) for norm in NORMS}
+    changes = {norm: usable(lambda row: row.get("change", {}), norm) for norm in NORMS}
+    if by_changes and has_exact:
+        # At fixed N the error in space is a floor under the errors, but cancels from the changes.
+        plain, true = (
+            fitted_order(spacings[-2:], errors["l2"][-2:]),
+            order_from_changes(spacings[-3:], changes["l2"][-3:]),
+        )
+        by_changes = plain is None or true is None or abs(plain - true) > 0.05
+    sizes, order_of, span = (changes, order_from_changes, 3) if by_changes else (errors, fitted_order, 2)
+    for end, row in enumerate(rows, 1):
+        window = slice(max(end - span, 0), end)
+        row["order"] = {norm: order_of(spacings[window], sizes[norm][window]) for norm in NORMS}
+        if not has_exact:
+            row |= row.get("change", {})
+    first, last = rows[0], rows[-1]
+    seen = Observed(
+        in_time,
+        step_power=0.0 if in_time else math.log(first["dt"] / last["dt"]) / math.log(first["dx"] / last["dx"]),
+        orders=last["order"],
+        broken=not all(sound),
+        round_off=sound[-1] and len(rows) >= span and sizes["l1"][-1] is None,
+    )
+    expected, note = expectation(finest, seen)
+    if by_changes and len(rows) < 3:
+        note = "Without an exact solution an order needs three cases."
+    shared = {
+        k: v for k, v in first["parameters"].items() if k != "N" and all(r["parameters"].get(k) == v for r in rows)
+    }
+    return {
+        "parameters": shared,
+        **{norm: order_of(spacings, sizes[norm]) for norm in NORMS},
+        "expected": expected,
+        "note": note,
+        "refined": "dt" if in_time else "dx",
+        "reference": "self-convergence" if by_changes else "exact",
+    }

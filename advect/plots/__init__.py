@@ -1,0 +1,1 @@
+"""Figures, tables and pages, drawn from results. Only `tables` and `page` can be imported without Matplotlib."""

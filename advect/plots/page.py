@@ -1,0 +1,53 @@
+"""Pieces of an HTML page. Each escapes its own text, and a page needs nothing from the network."""
+
+import base64
+from collections.abc import Iterable
+from html import escape
+from pathlib import Path
+
+from advect.plots.tables import Table
+
+STYLE = """
+body { font: 16px/1.5 system-ui, sans-serif; color: #1a1a1a; max-width: 68rem; margin: 0 auto; padding: 1rem;
+       overflow-wrap: anywhere; }
+h2 { margin-top: 2.5rem; border-bottom: 1px solid #ccc; }
+h3 { margin-top: 2rem; }
+a { color: #0072b2; }
+img { max-width: 100%; height: auto; display: block; margin: 1rem 0; }
+pre { background: #f4f4f4; padding: .6rem; font-size: .85rem; white-space: pre-wrap; }
+.wide { overflow-x: auto; margin: 1rem 0; }
+table { border-collapse: collapse; font-size: .9rem; font-variant-numeric: tabular-nums; }
+caption { text-align: left; font-weight: 600; }
+th, td { padding: .15rem .7rem; text-align: right; border-bottom: 1px solid #e2e2e2; white-space: nowrap; }
+dt { font-weight: 600; } dd { margin: 0 0 .4rem 1rem; }
+.warning { border-left: 4px solid #d55e00; padding-left: .7rem; }
+.note { color: #555; font-size: .9rem; }
+"""
+
+
+def tag(name: str, text: object, **attributes: str) -> str:
+    written = "".join(f' {key.rstrip("_")}="{escape(value)}"' for key, value in attributes.items())
+    return f"<{name}{written}>{escape(str(text))}</{name}>"
+
+
+def table(contents: Table) -> str:
+    head = "".join(tag("th", column) for column in contents.columns)
+    body = "".join(f"<tr>{''.join(tag('td', cell) for cell in row)}</tr>" for row in contents.rows)
+    caption = tag("caption", contents.title) if contents.title else ""
+    notes = "".join(tag("p", note, class_="note") for note in contents.notes)
+    return f'<div class="wide"><table>{caption}<tr>{head}</tr>{body}</table></div>{notes}'
+
+
+def image(source: str, description: str) -> str:
+    return f'<img src="{escape(source)}" alt="{escape(description)}">'
+
+
+def embedded(path: Path) -> str:
+    data = base64.b64encode(path.read_bytes()).decode()
+    return image(f"data:image/{path.suffix[1:]};base64,{data}", path.stem.replace("_", " "))
+
+
+def page(title: str, pieces: Iterable[str]) -> str:
+    head = '<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">'
+    body = "\n".join([tag("h1", title), *pieces])
+    return f'<!doctype html>\n<html lang="en"><head>{head}{tag("title", title)}<style>{STYLE}</style></head>\n<body>{body}</body></html>\n'

@@ -1,0 +1,136 @@
+"""One look for every figure. Figures are built without pyplot, so no display or global state is involved."""
+
+import math
+import textwrap
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from advect.equations.profile import Array
+from advect.machine import replacing
+from advect.spec.labels import printable
+
+# Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555")
+DASHES = ("-", "--", "-.", ":")
+MARKERS = "osD^vPX*"
+EXACT: dict[str, Any] = {"color": "black", "linewidth": 1.0, "label": "exact", "zorder": 1.9}
+INITIAL: dict[str, Any] = {"color": "0.6", "linewidth": 1.0, "linestyle": ":", "label": "initial", "zorder": 1.8}
+NORM_NAMES = {"l1": "L1", "l2": "L2", "linf": "Linf"}
+LARGEST = 1e150  # beyond this Matplotlib's own arithmetic overflows
+RC: Any = {
+    "font.size": 9,
+    "axes.titlesize": 9,
+    "figure.titlesize": 10,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.formatter.limits": (-3, 4),
+    "lines.linewidth": 1.4,
+    "lines.markersize": 3.5,
+    "legend.frameon": False,
+    "text.usetex": False,
+    "svg.hashsalt": "advect",
+}
+
+
+@contextmanager
+def styled() -> Iterator[None]:
+    with matplotlib.rc_context(RC), warnings.catch_warnings(), np.errstate(all="ignore"):
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        yield
+
+
+def literal(text: object, width: int = 200) -> str:
+    """A user's text, wrapped, and with no dollar sign left to start mathematics."""
+    return "\n".join(textwrap.wrap(printable(text, 300).replace("\\", "/"), width)).replace("$", r"\$")
+
+
+def line_style(i: int, marked: bool = False) -> dict[str, Any]:
+    style = {"color": COLOURS[i % len(COLOURS)], "linestyle": DASHES[i // len(COLOURS) % len(DASHES)]}
+    return style | {"marker": MARKERS[i % len(MARKERS)]} if marked else style
+
+
+def panels(
+    title: str, count: int = 1, columns: int = 1, size: tuple[float, float] = (3.3, 2.4), **shared: Any
+) -> tuple[Figure, list[Axes]]:
+    rows = math.ceil(count / columns)
+    width = max(6.4, columns * size[0] + 0.4)
+    figure = Figure((width, rows * size[1] + 1.0), dpi=110, layout="constrained")
+    axes = list(figure.subplots(rows, columns, squeeze=False, **shared).flat)
+    for i in range(count, len(axes)):
+        axes[i].remove()
+        axes[i - columns].tick_params(labelbottom=True)
+    figure.suptitle(literal(title, int(12 * width)))
+    return figure, axes[:count]
+
+
+def label_edges(axes: list[Axes], columns: int, across: str, up: str | None) -> None:
+    for i, ax in enumerate(axes):
+        if i + columns >= len(axes):
+            ax.set_xlabel(across)
+        if up and i % columns == 0:
+            ax.set_ylabel(up)
+
+
+def legend_below(figure: Figure, title: str | None = None) -> None:
+    """One legend for all the panels, where it can cover no data."""
+    entries = {label: handle for ax in figure.axes for handle, label in zip(*ax.get_legend_handles_labels())}
+    if entries:
+        longest = max(map(len, entries))
+        columns = max(1, min(len(entries), int(14 * figure.get_figwidth() / (longest + 9))))
+        figure.set_figheight(figure.get_figheight() + 0.19 * (math.ceil(len(entries) / columns) - 1 + bool(title)))
+        figure.legend(entries.values(), entries, loc="outside lower center", ncols=columns, title=title)
+
+
+def thinned(x: Array, y: Array, bins: int = 1500) -> tuple[Array, Array]:
+    """No more points than a page can show, with the lowest and highest of each stretch among them."""
+    if len(x) > 2 * bins:
+        width = len(x) // bins
+        starts = np.arange(0, len(x) - width + 1, width)
+        stretches = y[: len(starts) * width].reshape(-1, width)
+        rest = len(starts) * width - 1
+        extremes = [starts + stretches.argmin(axis=1), starts + stretches.argmax(axis=1)]
+        keep = np.unique(
+            np.concatenate([*extremes, [0, rest + y[rest:].argmin(), rest + y[rest:].argmax(), len(x) - 1]])
+        )
+        x, y = x[keep], y[keep]
+    return x, np.where(np.isfinite(y), np.clip(y, -LARGEST, LARGEST), np.nan)
+
+
+def draw_line(ax: Axes, x: Array, y: Array, **style: Any) -> None:
+    ax.plot(*thinned(x, y), **style)
+
+
+def size_of(values: Array) -> float:
+    finite = values[np.isfinite(values)]
+    return float(max(finite.max(initial=0), -finite.min(initial=0)))
+
+
+def make_room(ax: Axes, largest: float, ordinary: float) -> None:
+    """An axis that is linear at the ordinary size and logarithmic beyond, where values have blown up."""
+    if largest > 100 * ordinary > 0:
+        threshold = 10 ** math.ceil(math.log10(min(ordinary, LARGEST)))
+        decades = math.log10(min(largest, LARGEST)) - math.log10(threshold)
+        ax.set_yscale("symlog", linthresh=threshold, linscale=max(1.0, decades / 4))
+        ax.yaxis.get_major_locator().set_params(numticks=7)  # type: ignore[call-arg]
+        ax.minorticks_off()
+
+
+def save_figures(figures: Iterable[tuple[str, Figure]], directory: Path, suffix: str = "png") -> list[Path]:
+    """`figures` should be a generator, so that each is built within the style."""
+    paths = []
+    with styled():
+        for name, figure in figures:
+            paths.append(directory / f"{name}.{suffix}")
+            with replacing(paths[-1]) as file:
+                figure.savefig(
+                    file, format=suffix, **({"pil_kwargs": {"compress_level": 3}} if suffix == "png" else {})
+                )
+    return paths

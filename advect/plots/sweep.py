@@ -1,0 +1,155 @@
+"""The figures of a sweep, drawn from its summary."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import NullFormatter
+
+from advect.plots.overlay import comparison_figure
+from advect.plots.style import COLOURS, LARGEST, NORM_NAMES, legend_below, line_style, literal, panels
+from advect.plots.tables import order_text, ranked
+from advect.solver.outcome import Result
+from advect.spec.labels import settings_label, setup_label
+
+Row = dict[str, Any]
+MOST_LINES = 21
+
+
+def sweep_title(cases: list[Row], settings: dict[str, Any]) -> str:
+    """What the cases share. `settings` are those of any one of them."""
+    varied = {key for case in cases for key in case["parameters"]}
+    if varied & {"scheme", "equation"}:
+        varied |= {"integrator", "limiter", "riemann"}  # their defaults follow
+    if varied & {"courant", "dt", "dt_over_dx"}:
+        varied |= {"courant", "dt", "dt_over_dx"}
+    end = "" if "end_time" in varied else f"t = {settings['end_time']:g}"
+    return ", ".join(filter(None, [setup_label(settings, tuple(varied)), end]))
+
+
+def sweep_figures(summary: Row, load: Callable[[Row], Result]) -> Iterator[tuple[str, Figure]]:
+    cases, fits = summary["cases"], summary["fits"]
+    solved = [case for case in cases if case["status"] != "failed"]
+    if not solved:
+        return
+    title = sweep_title(cases, load(solved[0]).spec)
+    yield "convergence", convergence_figure(title, cases, fits) if fits else ranking_figure(title, cases)
+    shown = [cases[fit["cases"][-1]] for fit in fits] if fits and len(solved) > 7 and len(fits) > 1 else solved
+    shown = [case for case in shown if case["status"] != "failed"] or solved
+    runs = [(settings_label(case["parameters"]), partial(load, case)) for case in shown[:MOST_LINES]]
+    yield "solutions", comparison_figure(title + partly(len(shown), "cases"), runs)
+    if any(case["l2"] for case in cases):
+        yield "cost", cost_figure(title, cases, fits)
+
+
+def partly(count: int, things: str) -> str:
+    return f"; the first {MOST_LINES} of {count} {things}" * (count > MOST_LINES)
+
+
+def draw_sizes(ax: Axes, x: list[float], sizes: list[float | None], ceiling: float, **style: Any) -> None:
+    """A size above the ceiling is a blow-up, and is left out so as not to flatten the rest."""
+    ax.plot(x, [size if size and size < ceiling else np.nan for size in sizes], **style)
+
+
+def ceiling_of(cases: list[Row]) -> float:
+    return min(100 * max(case["initial_size"] for case in cases) or LARGEST, LARGEST)
+
+
+def logarithmic(ax: Axes) -> None:
+    if not any(np.isfinite(np.asarray(line.get_ydata(), float)).any() for line in ax.lines):
+        ax.text(0.5, 0.5, "every error is zero,\nunknown or blown up", ha="center", va="center", transform=ax.transAxes)
+        return
+    ax.set(xscale="log", yscale="log")
+    ax.grid(color="0.92")
+
+
+def convergence_figure(title: str, cases: list[Row], fits: list[Row]) -> Figure:
+    figure, axes = panels(title + partly(len(fits), "series"), 3, 3, (3.3, 3.2), sharey=True)
+    fits = fits[:MOST_LINES]
+    by_changes = [fit["reference"] != "exact" for fit in fits]
+    for ax, (norm, name) in zip(axes, NORM_NAMES.items()):
+        slopes: dict[float, tuple[float, float]] = {}
+        for n, fit in enumerate(fits):
+            members = [cases[i] for i in fit["cases"]]
+            spacings = [case[fit["refined"]] for case in members]
+            sizes = [(case.get("change", {}) if by_changes[n] else case).get(norm) for case in members]
+            orders = ", ".join(order_text(fit[key]) for key in NORM_NAMES)
+            label = f"{settings_label(fit['parameters']) or 'orders'}: {orders}"
+            label += " (a case blew up)" * any(
+                (case[norm] or 0) > ceiling_of(members) or case["status"] == "diverged" for case in members
+            )
+            draw_sizes(ax, spacings, sizes, ceiling_of(members), label=literal(label), **line_style(n, marked=True))
+            if fit["expected"] and sizes[-1] and sizes[-1] < ceiling_of(members):
+                slopes.setdefault(fit["expected"], (spacings[-1], sizes[-1]))
+        every = sorted({cases[i][fit["refined"]] for fit in fits for i in fit["cases"]})
+        for order, (h, size) in slopes.items():
+            span = np.array([h, min(every[-1], 3 * h)])
+            ax.plot(
+                span,
+                size / 2 * (span / h) ** order,
+                color="0.45",
+                linewidth=0.8,
+                linestyle="--",
+                label="reference slopes",
+            )
+            ax.annotate(
+                f"{order:g}", (h, size / 2), (-3, 0), textcoords="offset points", ha="right", va="center", color="0.3"
+            )
+        logarithmic(ax)
+        ax.margins(x=0.1)
+        if len(every) <= 6 and every[-1] / every[0] > 1.5:
+            ax.set_xticks(every, [f"{h:.2g}" for h in every], fontsize=8)
+            ax.xaxis.set_minor_formatter(NullFormatter())
+        ax.set(xlabel=" or ".join(dict.fromkeys(fit["refined"] for fit in fits)), title=name)
+    kinds = ["error"] * (not all(by_changes)) + ["change from the coarser case\n(self-convergence)"] * any(by_changes)
+    axes[0].set_ylabel(", or ".join(kinds))
+    legend_below(figure, "fitted orders in L1, L2, Linf")
+    return figure
+
+
+def ranking_figure(title: str, cases: list[Row]) -> Figure:
+    best = ranked(cases)[:MOST_LINES]
+    figure, (ax,) = panels(title + partly(len(cases), "cases, best first"), size=(7.0, 0.9 + 0.27 * len(best)))
+    for n, (norm, name) in enumerate(NORM_NAMES.items()):
+        sizes = [size if (size := case[norm]) and size < ceiling_of(cases) else np.nan for case in best]
+        ax.plot(sizes, range(len(best)), label=name, **line_style(n, marked=True) | {"linestyle": "", "markersize": 5})
+    for row, case in enumerate(best):
+        if not 0 < (case["l1"] or 0) < ceiling_of(cases):
+            why = (
+                case["status"]
+                if case["status"] != "completed"
+                else "no exact solution"
+                if case["l1"] is None
+                else f"L1 = {case['l1']:.2g}"
+            )
+            ax.text(0.02, row, why, va="center", color=COLOURS[-1], transform=ax.get_yaxis_transform())
+    if any(np.isfinite(np.asarray(line.get_xdata(), float)).any() for line in ax.lines):
+        ax.set_xscale("log")
+        ax.xaxis.set_minor_formatter(NullFormatter()) if np.ptp(np.log10(ax.get_xlim())) > 0.8 else None
+    ax.set_yticks(range(len(best)), [literal(settings_label(case["parameters"]), 45) for case in best])
+    ax.set(xlabel="error", ylim=(len(best) - 0.5, -0.5))
+    ax.grid(color="0.92")
+    legend_below(figure)
+    return figure
+
+
+def cost_figure(title: str, cases: list[Row], fits: list[Row]) -> Figure:
+    groups = [(fit["parameters"], [cases[i] for i in fit["cases"]]) for fit in fits]
+    groups = groups or [(case["parameters"], [case]) for case in cases]
+    figure, (ax,) = panels(title + partly(len(groups), "series"), size=(6.0, 3.4))
+    for n, (parameters, members) in enumerate(groups[:MOST_LINES]):
+        seconds = [case["solve_seconds"] or np.nan for case in members]
+        style = line_style(n, marked=True) | {"label": literal(settings_label(parameters))}
+        draw_sizes(ax, seconds, [case["l2"] for case in members], ceiling_of(members), **style)
+    logarithmic(ax)
+    if ax.get_xscale() == "log" and np.ptp(np.log10(ax.get_xlim())) > 0.8:
+        ax.xaxis.set_minor_formatter(NullFormatter())
+    ax.set(
+        xlabel="time taken (s)",
+        ylabel="L2 change from the coarser case" if cases[0]["l2"] is None and fits else "L2 error",
+    )
+    legend_below(figure)
+    return figure

@@ -1,0 +1,131 @@
+"""Results as tables of text, for the terminal and the report alike."""
+
+import math
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from advect.analysis.cautions import warns_of_instability
+from advect.solver.measures import NORMS
+from advect.solver.outcome import Result
+from advect.spec.labels import settings_label, value_label
+
+Row = dict[str, Any]
+NORM_HEADS = ("L1", "L2", "Linf")
+
+
+class Table(NamedTuple):
+    title: str
+    columns: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    notes: Sequence[str] = ()
+
+
+def size_text(value: float | None) -> str:
+    return "-" if value is None or math.isnan(value) else f"{value:.3e}"
+
+
+def order_text(value: float | None) -> str:
+    return "-" if value is None else f"{value:.2f}"
+
+
+def norms_table(result: Result, most: int = 50) -> Table:
+    history = result.diagnostics
+    norms = {(row["time"], row["field"]): row for row in result.norms}
+    later = range(1, len(result.t)) if len(result.t) > 1 else range(len(result.t))
+    shown = later[::-1][:: math.ceil(len(later) / most) or 1][::-1]
+    several = len(result.fields) > 1
+    rows = []
+    for i in shown:
+        t = float(result.t[i])
+        drift = history["mass"][min(np.searchsorted(history["time"], t), len(history["time"]) - 1)] - history["mass"][0]
+        for name, values in result.fields.items():
+            errors = [size_text(norms.get((t, name), {}).get(norm)) for norm in NORMS] * bool(norms)
+            mass = f"{drift:.1e}" if name == result.first_field else ""
+            rows.append(
+                [f"{t:.6g}", *[name] * several, *errors, mass, f"{values[i].min():.4g}", f"{values[i].max():.4g}"]
+            )
+    notes = [f"{len(shown)} of {len(later)} output times; norms.csv has them all."] * (len(shown) < len(later))
+    if not norms:
+        notes.append("There is no exact solution, so no norms; `advect sweep` measures self-convergence.")
+    elif any((float(result.t[i]), result.first_field) not in norms for i in shown):
+        notes.append("A dash marks a time at which the exact solution is not known.")
+    return Table("", ["t", *["field"] * several, *NORM_HEADS * bool(norms), "mass drift", "min", "max"], rows, notes)
+
+
+def ranked(cases: list[Row]) -> list[Row]:
+    return sorted(cases, key=lambda case: math.inf if case["l1"] is None else case["l1"])
+
+
+def mark(case: Row) -> str:
+    if case["status"] != "completed":
+        return case["status"]
+    return "unstable" * warns_of_instability(case["warnings"])
+
+
+def series_table(cases: list[Row], fit: Row) -> Table:
+    members = [cases[i] for i in fit["cases"]]
+    keys = [key for key in members[0]["parameters"] if key not in fit["parameters"]]
+    marked = any(map(mark, members))
+    rows = [
+        [
+            *(value_label(case["parameters"].get(key, "")) for key in keys),
+            *(text for norm in NORMS for text in (size_text(case[norm]), order_text(case["order"][norm]))),
+            *[mark(case)] * marked,
+        ]
+        for case in members
+    ]
+    lead = max(len(keys), 1)
+    rows = [[""] * (not keys) + row for row in rows]
+    for name, orders in (("fitted", [fit[norm] for norm in NORMS]), ("expected", [fit["expected"]] * 3)):
+        rows.append(
+            [*[""] * (lead - 1), name, *(text for order in orders for text in ("", order_text(order))), *[""] * marked]
+        )
+    notes = ["These are orders in time, as dt is refined at a fixed N."] * (fit["refined"] == "dt")
+    if fit["reference"] != "exact":
+        why = "no exact solution is known, so the norms too are" if members[0]["l2"] is None else "the orders are"
+        notes.append(f"Self-convergence: {why} of the change from the coarser case.")
+    columns = [*(keys or [""]), *(text for head in NORM_HEADS for text in (head, "order")), *[""] * marked]
+    return Table(settings_label(fit["parameters"]), columns, rows, [*notes, *filter(None, [fit["note"]])])
+
+
+def ranking_table(cases: list[Row]) -> Table:
+    rows = [
+        [
+            str(rank) if case["l1"] is not None else "-",
+            settings_label(case["parameters"]),
+            *(size_text(case[norm]) for norm in NORMS),
+            "-" if case["solve_seconds"] is None else f"{case['solve_seconds']:.2g}",
+            mark(case),
+        ]
+        for rank, case in enumerate(ranked(cases), 1)
+    ]
+    return Table("Ranked by L1", ["", "case", *NORM_HEADS, "seconds", ""], rows)
+
+
+def sweep_tables(summary: Row) -> list[Table]:
+    return [series_table(summary["cases"], fit) for fit in summary["fits"]] or [ranking_table(summary["cases"])]
+
+
+def differing_settings(results: Sequence[Result]) -> list[dict[str, Any]]:
+    specs = [{key: value for key, value in r.spec.items() if key not in ("name", "description")} for r in results]
+    keys = dict.fromkeys(key for spec in specs for key in spec)
+    return [
+        {key: spec[key] for key in keys if key in spec and any(o.get(key) != spec[key] for o in specs)}
+        for spec in specs
+    ]
+
+
+def comparison_table(runs: list[Row]) -> Table:
+    rows = [
+        [
+            str(n),
+            settings_label(run["settings"]) or run["name"],
+            f"{run['time']:.6g}",
+            *(size_text(run[norm]) for norm in NORMS),
+            run["status"] * (run["status"] != "completed"),
+        ]
+        for n, run in enumerate(runs, 1)
+    ]
+    return Table("", ["", "settings that differ", "t", *NORM_HEADS, ""], rows)

@@ -1,0 +1,79 @@
+"""Short words for settings, for titles, legends and tables."""
+
+import re
+from collections.abc import Mapping
+from typing import Any
+
+TELLING_PARAMETERS = ("order", "face", "formula", "file", "streamfunction", "flow")
+
+
+def printable(text: object, most: int = 200) -> str:
+    """One line without control characters, which a terminal would obey."""
+    line = " ".join("".join(c if c.isprintable() else " " for c in str(text)).split())
+    return line if len(line) <= most else line[: most - 3] + "..."
+
+
+def slug(text: str, most: int = 60) -> str:
+    """A piece of a file name. It has no separator and no leading dot, so it cannot lead out of its folder."""
+    safe = re.sub(r"[^\w.+-]+|\.{2,}", "_", text).encode()[:most].decode(errors="ignore")
+    return safe.strip("._-") or "run"
+
+
+def value_label(value: Any, brief: bool = False) -> str:
+    """`brief` keeps only those parameters of a choice that say what it is."""
+    if isinstance(value, Mapping):
+        rest = {key: item for key, item in value.items() if key != "name" and (key in TELLING_PARAMETERS or not brief)}
+        inner = ", ".join(
+            value_label(item, brief) if key in TELLING_PARAMETERS[1:] else f"{key} {value_label(item)}"
+            for key, item in rest.items()
+        )
+        name = value.get("name", "")
+        return f"{name} ({inner})" if name and inner else name or inner
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(value_label, value))}]"
+    return f"{value:.6g}" if isinstance(value, float) else printable(value, 60)
+
+
+def name_of(choice: Any) -> str:
+    return str(choice.get("name", next(iter(choice))) if isinstance(choice, Mapping) else choice)
+
+
+def settings_label(settings: Mapping[str, Any]) -> str:
+    """Such as `muscl + mc, rk4, N = 50`. Names speak for themselves; numbers need their keys."""
+    parts = []
+    for key, value in settings.items():
+        named = key in ("scheme", "limiter", "integrator", "riemann", "equation", "initial_condition")
+        if key == "limiter" and parts and "scheme" in settings:
+            parts[-1] += "" if value == "none" else f" + {value_label(value)}"
+        elif named and value != "none":
+            parts.append(value_label(value, brief=key == "initial_condition"))
+        else:
+            parts.append(f"{key.rpartition('.')[2]} = {value_label(value)}")
+    return ", ".join(parts)
+
+
+def method_label(spec: Mapping[str, Any]) -> str:
+    return settings_label({key: spec[key] for key in ("scheme", "limiter", "integrator", "riemann") if key in spec})
+
+
+def setup_label(spec: Mapping[str, Any], without: tuple[str, ...] = ()) -> str:
+    """The settings of a resolved spec that tell one experiment from another."""
+    keys = (
+        "scheme",
+        "limiter",
+        "integrator",
+        "riemann",
+        "equation",
+        "initial_condition",
+        "N",
+        "courant",
+        "dt",
+        "dt_over_dx",
+    )
+    left_out = {key.partition(".")[0] for key in without}
+    shown = {key: spec[key] for key in keys if key in spec and key not in left_out}
+    if isinstance(equation := shown.get("equation"), Mapping):
+        shown["equation"] = {key: value for key, value in equation.items() if value != 0 or key == "velocity"}
+    if shown.get("limiter") == "none":
+        del shown["limiter"]
+    return settings_label(shown)

@@ -1,0 +1,8 @@
+# A scheme given as a formula: a line whose slope is 3/4 of the downwind difference and 1/4 of the upwind one.
+scheme:
+  name: custom
+  face: "q[0] + (1 - nu) / 2 * (3 * (q[1] - q[0]) + (q[0] - q[-1])) / 4"
+initial_condition: gaussian
+N: 100
+courant: 0.8
+end_time: 1
