@@ -30,6 +30,7 @@ clean:
 .venv/.base: pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install -q -e .
+	$(BIN)/python -m compileall -q advect
 	touch $@
 
 .venv/.dev: .venv/.base

@@ -86,7 +86,7 @@ class Explanation:
         symbols = "nu = c dt / dx" + ", d = D dt / dx^2" * self.derivation.diffusive
         found = [Statement("Symbols", f"{symbols}, theta = k dx; j counts along the flow.")]
         if not self.fourier.scheme.exact:
-            text = "This scheme is nonlinear. What follows is the linear scheme beneath it: its response to a ripple on a steady slope."
+            text = "What follows is the linear scheme beneath this one: its response to a ripple on a steady slope."
             found.append(Statement("Nonlinear", text))
         if problem.method.long_step:
             found.append(
@@ -128,7 +128,7 @@ class Explanation:
     def range_text(self, limit: float) -> str:
         if 0 < limit < math.inf:
             return f"for Courant numbers up to {limit:.5g} (dt up to {self.dt_at(limit):.5g} on this grid)"
-        return "at every Courant number" if limit else "for no range of Courant numbers: the limit is 0"
+        return "at every Courant number" if limit else "over no range of Courant numbers (the limit is 0)"
 
     def verdicts(self) -> list[Statement]:
         fourier = self.fourier

@@ -51,6 +51,10 @@ class LinearScheme:
         if not self.exact:
             with np.errstate(all="ignore"):
                 ((_, self.record),) = replay([self.record], take_branch, lambda constant: (constant, constant))
+        self.base = {k: RAMP_LEVEL + k for k in self.offsets}
+        if not (self.exact or abs(sum(self.weights(TYPICAL_NU).values()) - 1) < 1e-9):
+            # It depends on the level as well as the slope, as a geometric mean does, so the slope must be slight.
+            self.base = dict.fromkeys(self.offsets, RAMP_LEVEL)
 
     def face(self, q: dict[int, Any], nu: Any, apply: Callable[..., Any], leaf: Callable[[Any], Any]) -> Any:
         inputs: dict[Any, Any] = {**q, "nu": nu}
@@ -59,7 +63,7 @@ class LinearScheme:
     def weights(self, nu: float) -> dict[int, float]:
         """The face's weight on each cell. An imaginary nudge gives a derivative without cancellation."""
         units = np.eye(len(self.offsets))
-        q = {k: unit if self.exact else RAMP_LEVEL + k + 1e-40j * unit for k, unit in zip(self.offsets, units)}
+        q = {k: unit if self.exact else self.base[k] + 1e-40j * unit for k, unit in zip(self.offsets, units)}
         with np.errstate(all="ignore"):
             values = self.face(q, np.float64(nu), calculate, lambda constant: constant) + 0 * units[0]
         return dict(zip(self.offsets, (values if self.exact else values.imag * 1e40).tolist()))

@@ -17,7 +17,7 @@ Complex = NDArray[np.complex128]
 ANGLES = np.linspace(0, np.pi, 1025)
 TERMS = 16  # of the series in the wavenumber; the damping of an eleventh-order scheme starts at the twelfth
 # Courant numbers to try, in order. They miss whole numbers, at which an unstable scheme may happen to be exact.
-LADDER = np.concatenate([np.geomspace(1e-4, 0.1, 7), np.arange(0.17, 3, 0.1), np.geomspace(3.1, 1e4, 25) + 0.03])
+LADDER = np.concatenate([np.geomspace(1e-3, 0.1, 5), np.arange(0.17, 3, 0.1), np.geomspace(3.1, 1e4, 25) + 0.03])
 
 
 def stability_function(integrator: str, z: Complex) -> Complex:
@@ -54,7 +54,7 @@ def largest(holds: Callable[[float], bool]) -> float:
 class Fourier:
     """A problem with its coefficients frozen at their largest, seen one wave at a time.
 
-    A Courant number here is that of the spec, dt (speed / dx + 2 diffusivity / dx^2). Waves are measured along the flow.
+    A Courant number here is that of the spec, dt (speed / dx + 2 diffusivity / dx^2). Offsets count along the flow.
     """
 
     def __init__(self, problem: Problem) -> None:
@@ -104,7 +104,11 @@ class Fourier:
         n = np.arange(TERMS)
         terms = weights * offsets ** n[:, None] / np.cumprod(np.maximum(n, 1))[:, None]
         moments = terms.sum(axis=1)
-        z = 1j**n * np.where(abs(moments) > 1e-12 * abs(terms).sum(axis=1), moments, 0)
+        sizes = abs(terms).sum(axis=1)
+        if not self.method.direct:
+            # Each moment is in proportion to dt, so a tiny one is truly zero and must not mask a higher power of dt.
+            moments = np.where(abs(moments) > 1e-12 * sizes, moments, 0)
+            sizes = abs(moments)
 
         def squared_factor(series: Array) -> Array:
             factor = np.zeros(TERMS, complex)
@@ -114,8 +118,8 @@ class Fourier:
             return np.convolve(factor, factor.conj())[1:TERMS].real
 
         # A term counts as zero only beside the sizes that were summed to make it.
-        excess = squared_factor(z)
-        leading = excess[abs(excess) > 1e-11 * squared_factor(abs(z))]
+        excess = squared_factor(1j**n * moments)
+        leading = excess[abs(excess) > 1e-11 * squared_factor(sizes)]
         return bool(len(leading) and leading[0] > 0)
 
     def stable(self, courant: float) -> bool:

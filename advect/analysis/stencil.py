@@ -30,6 +30,9 @@ class Stencil(NamedTuple):
         """None where the formula is exact."""
         return min(self.error) - self.derivative if self.error else None
 
+    def heading(self) -> str:
+        return f"From {'cell averages' if self.averages else 'point values'} at {', '.join(map(str, self.points))}"
+
     def summary(self) -> dict[str, Any]:
         return {
             "derivative": self.derivative,

@@ -7,7 +7,6 @@ from typing import Any
 import sympy
 
 from advect.analysis.algebra import apply_exactly, exact_number, nu
-from advect.analysis.linear import RAMP_LEVEL
 from advect.analysis.stability import Fourier
 from advect.solver.integrators import INTEGRATORS
 
@@ -33,14 +32,20 @@ def tidy(weights: Weights) -> Weights:
     return {k: weight for k, weight in factored.items() if weight != 0}
 
 
+def apply_and_collect(op: str, *args: Any) -> Any:
+    """Multiplying out each polynomial in nu as it arises keeps a high-order scheme's expression small."""
+    result = apply_exactly(op, *args)
+    return sympy.expand(result) if op != "power" and result.free_symbols == {nu} else result
+
+
 class Derivation:
     """A step is: the sum of new_weights[k] q_new[j + k] = the sum of weights[k] q[j + k]."""
 
     def __init__(self, fourier: Fourier) -> None:
         scheme = fourier.scheme
         q = {k: sympy.Symbol(f"q{k}", real=True) for k in scheme.offsets}
-        face = scheme.face(q, nu, apply_exactly, exact_number)
-        ramp = {symbol: RAMP_LEVEL + k for k, symbol in q.items()}
+        face = scheme.face(q, nu, apply_and_collect, exact_number)
+        ramp = {symbol: sympy.Integer(scheme.base[k]) for k, symbol in q.items()}
         self.face = tidy(
             {1 - k if fourier.downwind else k: face.diff(symbol).xreplace(ramp) for k, symbol in q.items()}
         )

@@ -79,5 +79,4 @@ def stencil(
     if as_json:
         print_json(derived.summary())
     else:
-        data = "cell averages" if averages else "point values"
-        print_statements(f"From {data} at {', '.join(map(str, derived.points))}", stencil_statements(derived), as_latex)
+        print_statements(derived.heading(), stencil_statements(derived), as_latex)

@@ -22,7 +22,10 @@ class Workers(NamedTuple):
 class Inline(Executor):
     def submit(self, function: Callable[..., Any], /, *args: Any, **options: Any) -> Future:
         future: Future = Future()
-        future.set_result(function(*args, **options))
+        try:
+            future.set_result(function(*args, **options))
+        except Exception as error:
+            future.set_exception(error)
         return future
 
 

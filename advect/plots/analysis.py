@@ -4,11 +4,13 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from advect.analysis.stability import ANGLES, stability_function
 from advect.analysis.tvd import sweby_curve
 from advect.plots.style import COLOURS, legend_below, line_style, panels
+from advect.schemes import Method
 
 if TYPE_CHECKING:
     from advect.analysis.explain import Explanation
@@ -80,15 +82,19 @@ def spectrum_figure(explanation: "Explanation", title: str) -> Figure:
 
 def sweby_figure(explanation: "Explanation", title: str) -> Figure:
     figure, (ax,) = panels(title, size=(6.0, 3.2))
+    draw_sweby(ax, explanation.problem.method, explanation.limiter_nu)
+    ax.set(xlabel="r, the upwind difference over the downwind one", ylabel="phi(r)")
+    legend_below(figure)
+    return figure
+
+
+def draw_sweby(ax: Axes, method: Method, nu: float) -> None:
     r = np.linspace(-0.5, 4, 901)
     positive = np.maximum(r, 0)
     steepest = np.maximum(np.minimum(2 * positive, 1), np.minimum(positive, 2))
     ax.fill_between(r, 0, np.minimum(2 * positive, 2), color="0.92", label="TVD at every Courant number up to 1")
     ax.fill_between(r, np.minimum(positive, 1), steepest, color="0.78", label="and second order")
-    phi = sweby_curve(explanation.problem.method, r, explanation.limiter_nu)
-    ax.plot(r, phi, color=COLOURS[0], linewidth=2, label=f"the limiter, at nu = {explanation.limiter_nu:.3g}")  # type: ignore[arg-type]
+    phi = np.asarray(sweby_curve(method, r, nu))
+    ax.plot(r, phi, color=COLOURS[0], linewidth=2, label=f"the limiter, at nu = {nu:.3g}")
     ax.plot(1, 1, "ko")
-    ax.set(xlabel="r, the upwind difference over the downwind one", ylabel="phi(r)")
-    ax.set_ylim(max(ax.get_ylim()[0], -3), min(ax.get_ylim()[1], 8))
-    legend_below(figure)
-    return figure
+    ax.set_ylim(max(min(phi.min(), 0), -3) - 0.1, min(max(phi.max(), 2), 8) + 0.1)

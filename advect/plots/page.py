@@ -42,6 +42,11 @@ def image(source: str, description: str) -> str:
     return f'<img src="{escape(source)}" alt="{escape(description)}">'
 
 
+def linked_image(source: str, description: str) -> str:
+    """On a narrow screen the link opens it at full size."""
+    return f'<a href="{escape(source)}">{image(source, description)}</a>'
+
+
 def embedded(path: Path) -> str:
     data = base64.b64encode(path.read_bytes()).decode()
     return image(f"data:image/{path.suffix[1:]};base64,{data}", path.stem.replace("_", " "))

@@ -3,7 +3,7 @@
 import math
 import textwrap
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -32,6 +32,7 @@ RC: Any = {
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.formatter.limits": (-3, 4),
+    "axes.formatter.offset_threshold": 6,
     "lines.linewidth": 1.4,
     "lines.markersize": 3.5,
     "legend.frameon": False,
@@ -49,7 +50,8 @@ def styled() -> Iterator[None]:
 
 def literal(text: object, width: int = 200) -> str:
     """A user's text, wrapped, and with no dollar sign left to start mathematics."""
-    return "\n".join(textwrap.wrap(printable(text, 300).replace("\\", "/"), width)).replace("$", r"\$")
+    unbroken = printable(text, 300).replace("\\", "/").replace(" = ", "\u00a0=\u00a0")
+    return "\n".join(textwrap.wrap(unbroken, width)).replace("$", r"\$")
 
 
 def line_style(i: int, marked: bool = False) -> dict[str, Any]:
@@ -67,7 +69,7 @@ def panels(
     for i in range(count, len(axes)):
         axes[i].remove()
         axes[i - columns].tick_params(labelbottom=True)
-    figure.suptitle(literal(title, int(12 * width)))
+    figure.suptitle(literal(title, int(12.5 * width)))
     return figure, axes[:count]
 
 
@@ -101,7 +103,7 @@ def thinned(x: Array, y: Array, bins: int = 1500) -> tuple[Array, Array]:
             np.concatenate([*extremes, [0, rest + y[rest:].argmin(), rest + y[rest:].argmax(), len(x) - 1]])
         )
         x, y = x[keep], y[keep]
-    return x, np.where(np.isfinite(y), np.clip(y, -LARGEST, LARGEST), np.nan)
+    return x, np.where(abs(y) < LARGEST, y, np.nan)
 
 
 def draw_line(ax: Axes, x: Array, y: Array, **style: Any) -> None:
@@ -123,14 +125,16 @@ def make_room(ax: Axes, largest: float, ordinary: float) -> None:
         ax.minorticks_off()
 
 
-def save_figures(figures: Iterable[tuple[str, Figure]], directory: Path, suffix: str = "png") -> list[Path]:
-    """`figures` should be a generator, so that each is built within the style."""
+def save_figures(
+    figures: Iterable[tuple[str, Figure]], directory: Path, suffixes: Sequence[str] = ("png",)
+) -> list[Path]:
+    """Return the PNG files. `figures` should be a generator, so that each is built within the style."""
     paths = []
     with styled():
         for name, figure in figures:
-            paths.append(directory / f"{name}.{suffix}")
-            with replacing(paths[-1]) as file:
-                figure.savefig(
-                    file, format=suffix, **({"pil_kwargs": {"compress_level": 3}} if suffix == "png" else {})
-                )
+            paths.append(directory / f"{name}.png")
+            for suffix in suffixes:
+                options: dict[str, Any] = {"pil_kwargs": {"compress_level": 3}} if suffix == "png" else {}
+                with replacing(directory / f"{name}.{suffix}") as file:
+                    figure.savefig(file, format=suffix, **options)
     return paths

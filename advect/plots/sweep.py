@@ -37,7 +37,8 @@ def sweep_figures(summary: Row, load: Callable[[Row], Result]) -> Iterator[tuple
         return
     title = sweep_title(cases, load(solved[0]).spec)
     yield "convergence", convergence_figure(title, cases, fits) if fits else ranking_figure(title, cases)
-    shown = [cases[fit["cases"][-1]] for fit in fits] if fits and len(solved) > 7 and len(fits) > 1 else solved
+    # Where there are too many to overlay, the coarsest of each series shows most clearly how they differ.
+    shown = [cases[fit["cases"][0]] for fit in fits] if fits and len(solved) > 7 and len(fits) > 1 else solved
     shown = [case for case in shown if case["status"] != "failed"] or solved
     runs = [(settings_label(case["parameters"]), partial(load, case)) for case in shown[:MOST_LINES]]
     yield "solutions", comparison_figure(title + partly(len(shown), "cases"), runs)

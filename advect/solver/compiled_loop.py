@@ -21,7 +21,7 @@ THREADED: bool
 
 # KERNELS
 
-threaded = njit(cache=True, error_model="numpy", nogil=True, parallel=THREADED)  # noqa: F821
+threaded = njit(cache=True, error_model="numpy", nogil=True, parallel=THREADED)
 
 
 @kernel
