@@ -1,5 +1,6 @@
 """The command. Only this package prints or exits. Each command imports what it needs when it runs."""
 
+import gc
 import os
 import signal
 import sys
@@ -13,6 +14,8 @@ from advect.errors import SpecError
 def main() -> None:
     # The small matrix products here gain nothing from threads, and starting them delays every command.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Imports make many objects and no garbage, so the collector can wait far longer than it usually does.
+    gc.set_threshold(100_000)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
@@ -25,3 +28,5 @@ def main() -> None:
     except MemoryError:
         complain("there is not enough memory; lower N, or ask for fewer output times")
         sys.exit(1)
+    finally:
+        gc.freeze()  # and it need not look through them on the way out

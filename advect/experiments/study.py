@@ -7,7 +7,6 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
-from advect.analysis.cautions import warns_of_instability
 from advect.analysis.convergence import change_between, fitted_order, order_from_changes
 from advect.analysis.expectation import Observed, expectation
 from advect.equations.profile import Array
@@ -57,8 +56,7 @@ def series_of(rows: list[Row]) -> list[list[int]]:
 
 
 def blew_up(row: Row) -> bool:
-    unstable = warns_of_instability(row["warnings"])
-    return row["status"] != "completed" or (unstable and row["size"] > 3 * row["initial_size"])
+    return row["status"] != "completed" or row["size"] > 3 * row["ordinary_size"] > 0
 
 
 def above_round_off(error: float | None, row: Row) -> float | None:

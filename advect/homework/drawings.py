@@ -41,8 +41,8 @@ def distinguishing(cases: list[Row], groups: list[str]) -> list[str]:
 
 
 def title(cases: list[Row], result: Result, ending: bool = True) -> str:
-    varied = distinguishing(cases, [])
-    return sweep_title([{"parameters": dict.fromkeys(varied + ["end_time"] * (not ending))}], result.spec)
+    varied = dict.fromkeys(distinguishing(cases, []) + ["end_time"] * (not ending))
+    return sweep_title([case | {"parameters": varied} for case in cases], result.spec)
 
 
 def arranged(
@@ -53,24 +53,24 @@ def arranged(
 
 
 def profiles(item: Item, cases: list[Row], runs: Runs) -> Iterator[Figure]:
-    """`figures` and `panels` name the keys that get one each; `time` may be among the panels."""
+    """`figures` and `panels` name the keys that get one each; `time` may be among the panels, or pick one."""
     groups: dict[str, list[Row]] = {}
     for case in cases:
         groups.setdefault(label(case, item.get("figures", ())), []).append(case)
     keys = item.get("panels", [])
     for group in groups.values():
-        lines = distinguishing(group, keys)
+        lines = [] if item.get("by_step") else distinguishing(group, keys)
         views = [(t, case, result) for case in group for result in [runs.result(case)] for t in result.t[1:].tolist()]
-        if item.get("last"):
-            views = [view for view in views if view[0] == view[2].t[-1]]
+        views = [view for view in views if view[0] == item.get("time", view[0])]
         several_times = len(views) > len(group)
         contents: dict[str, list[Curve]] = {}
         for t, case, result in sorted(views, key=lambda view: view[0]) if "time" in keys else views:
             name = label(case, lines, t if several_times and "time" not in keys else None) or "numerical"
+            name = f"step {t / case['dt']:.0f}" if item.get("by_step") else name
             curve = profile_curve(name, result, t, error=item.get("error", False))
-            contents.setdefault(label(case, keys, t if "time" in keys or item.get("last") else None), []).append(curve)
+            contents.setdefault(label(case, keys, t if "time" in keys else None), []).append(curve)
         up = "numerical - exact" if item.get("error") else quantities(result, 0)[0].label
-        heading = title(group, result, ending=not (several_times or item.get("last")))
+        heading = title(group, result, ending=not (several_times or "time" in keys))
         yield arranged(item, heading, contents, coordinate(result), up, initial=item.get("initial", False))
 
 

@@ -28,7 +28,7 @@ def analysis_figures(explanation: "Explanation", title: str) -> Iterator[tuple[s
 
 def courants_to_show(explanation: "Explanation") -> list[float]:
     top = explanation.limit if 0 < explanation.limit < np.inf else 4.0 if explanation.limit else 1.0
-    shares = [float(f"{share * top:.2g}") for share in (0.1, 0.25, 0.5, 0.75, 0.9)]
+    shares = [float(f"{share * top:.2g}") for share in (0.1, 0.3, 0.5, 0.8, 0.95)]
     return sorted({*shares, float(f"{explanation.fourier.courant:.4g}")} - {0.0})
 
 

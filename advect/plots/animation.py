@@ -6,14 +6,13 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from PIL import Image
 
 from advect.machine import replacing
 from advect.plots.field import colour_range, draw_field, draw_outline
 from advect.plots.quantities import coordinate, quantities, spread, title_of
-from advect.plots.style import COLOURS, EXACT, legend_below, panels, size_of, styled, thinned
+from advect.plots.style import COLOURS, EXACT, legend_below, panels, settle_layout, size_of, styled, thinned
 from advect.solver.outcome import Result
 
 MOST_FRAMES = 120
@@ -26,12 +25,12 @@ def write_animation(result: Result, directory: Path) -> Path:
         figure, axes = panels(
             title_of(result), count, size=(6.0, 3.2 / count + 0.6 if result.y is None else 4.2), sharex=True
         )
-        canvas = FigureCanvasAgg(figure)
         images = []
         for i in (line_frames if result.y is None else field_frames)(figure, axes, result, frames):
             axes[0].set_title(f"t = {result.t[i]:.4g}")
+            settle_layout(figure)
+            canvas: Any = figure.canvas
             canvas.draw()
-            figure.set_layout_engine("none")  # so that the axes stay still
             images.append(
                 Image.fromarray(np.array(canvas.buffer_rgba()))
                 .convert("RGB")

@@ -10,7 +10,18 @@ from matplotlib.figure import Figure
 from advect.analysis.cautions import warns_of_instability
 from advect.equations.profile import Array
 from advect.plots.quantities import coordinate, quantities
-from advect.plots.style import EXACT, INITIAL, label_edges, legend_below, line_style, literal, panels, size_of, thinned
+from advect.plots.style import (
+    COLOURS,
+    EXACT,
+    INITIAL,
+    label_edges,
+    legend_below,
+    line_style,
+    literal,
+    panels,
+    size_of,
+    thinned,
+)
 from advect.solver.outcome import Result
 
 
@@ -49,7 +60,8 @@ def profile_curve(
         values, start, exact = values[:, line], start[:, line], None if exact is None else exact[:, line]
     ordinary = max(size_of(start), 0.0 if exact is None else size_of(exact))
     wild = is_unstable(result) and size_of(values) > 3 * ordinary
-    remark = f"unstable, reaches {size_of(values):.2g}" if wild else "unstable" * is_unstable(result)
+    remark = f"unstable, reaches {size_of(values):.3g}" if wild else "unstable" * is_unstable(result)
+    remark += ", then diverges" * (result.status == "diverged")
     if error and exact is not None:
         return Curve(label, *thinned(result.x, values - exact), None, remark, wild)
     known = None if exact is None else np.array(thinned(result.x, exact))
@@ -75,41 +87,70 @@ def overlay_figure(
     size = (6.0, 3.4) if len(contents) == 1 else (3.3, 2.6) if len(contents) <= 4 else (3.2, 1.9)
     figure, axes = panels(title, len(contents), columns, size, sharex=True, sharey=share)
     labels = list(dict.fromkeys(curve.label for panel in contents for curve in panel.curves))
+    if not share and len(contents) > 1:
+        # With a scale to itself, a panel of nothing but blow-ups flattens no one.
+        contents = [
+            Panel(
+                name, [c._replace(wild=False) for c in curves] if len({c.remark[:8] for c in curves}) == 1 else curves
+            )
+            for name, curves in contents
+        ]
     for ax, panel in zip(axes, contents):
         ax.set_yscale("log" if log else "linear")
         draw_curves(ax, panel, labels, initial)
     for ax, panel in zip(axes, contents):
-        ax.set_ylim(ax.get_ylim())
-        for curve in panel.curves:
-            if curve.wild:
-                style = line_style(labels.index(curve.label)) | {"linewidth": 0.7, "alpha": 0.45, "zorder": 1.5}
-                ax.plot(curve.x, curve.y, label=literal(curve.label), **style)
+        draw_blow_ups(ax, [curve for curve in panel.curves if curve.wild], labels)
     label_edges(axes, columns, across, up)
     legend_below(figure)
     return figure
 
 
 def draw_curves(ax: Axes, panel: Panel, labels: list[str], initial: bool) -> None:
-    exact = [curve.exact for curve in panel.curves if curve.exact is not None]
-    # Of exact solutions that agree, the one on the finest grid is drawn.
-    drawn: list[Array] = []
-    for line in sorted(exact, key=lambda line: -line.shape[1]):
-        if not any(same_line(line, finer) for finer in drawn):
+    # Of exact solutions that agree, the one on the finest grid is drawn. Those that differ take their curve's colour.
+    distinct: dict[str, Array] = {}
+    for curve in sorted(panel.curves, key=lambda curve: -len(curve.x)):
+        if curve.exact is not None and not any(same_line(curve.exact, finer) for finer in distinct.values()):
+            distinct[curve.label] = curve.exact
+    for label, line in distinct.items():
+        if len(distinct) == 1:
             ax.plot(*line, **EXACT)
-            drawn.append(line)
+        else:
+            ax.plot(*line, color=line_style(labels.index(label))["color"], linewidth=3.5, alpha=0.25, zorder=1.9)
+            ax.plot([], [], color="black", linewidth=3.5, alpha=0.25, label="exact (pale)")
     if initial and panel.curves[0].initial is not None:
         ax.plot(*panel.curves[0].initial, **INITIAL)
     for curve in panel.curves:
         if not curve.wild:
-            ax.plot(
-                curve.x,
-                curve.y,
-                label=literal(curve.label),
-                **line_style(labels.index(curve.label), len(curve.x) <= 25),
-            )
-    ax.set_title(
-        "\n".join(filter(None, [literal(panel.title, 46), literal(remarks(panel), 46 if panel.title else 90)]))
-    )
+            style = line_style(labels.index(curve.label), marked=len(curve.x) <= 25)
+            ax.plot(curve.x, curve.y, label=literal(curve.label), **style)
+    lines = [literal(panel.title, 46), literal(remarks(panel), 46 if panel.title else 90)]
+    ax.set_title("\n".join(filter(None, lines)))
+
+
+def draw_blow_ups(ax: Axes, curves: list[Curve], labels: list[str]) -> None:
+    """Faintly, on the scale that the others have set. Far beyond it there would be only stripes to see."""
+    limits = ax.set_ylim(ax.get_ylim())
+    hidden = []
+    for curve in curves:
+        if 0 < size_of(curve.y) < 30 * max(map(abs, limits)):
+            style = line_style(labels.index(curve.label)) | {"linewidth": 0.8, "alpha": 0.5, "zorder": 1.5}
+            ax.plot(curve.x, curve.y, label=literal(curve.label), **style)
+        else:
+            hidden.append(curve.label)
+    if hidden:
+        text = literal(f"off the scale: {'; '.join(hidden)}", 60)
+        box = {"facecolor": "white", "alpha": 0.8, "linewidth": 0, "pad": 1}
+        ax.text(
+            0.02,
+            0.02,
+            text,
+            transform=ax.transAxes,
+            va="bottom",
+            color=COLOURS[1],
+            fontsize=8,
+            bbox=box,
+            in_layout=False,
+        )
 
 
 def same_line(line: Array, finer: Array) -> bool:

@@ -11,6 +11,7 @@ from typing import Any
 import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from advect.equations.profile import Array
@@ -36,6 +37,8 @@ RC: Any = {
     "lines.linewidth": 1.4,
     "lines.markersize": 3.5,
     "legend.frameon": False,
+    "figure.autolayout": False,
+    "figure.constrained_layout.use": False,
     "text.usetex": False,
     "svg.hashsalt": "advect",
 }
@@ -55,7 +58,11 @@ def literal(text: object, width: int = 200) -> str:
 
 
 def line_style(i: int, marked: bool = False) -> dict[str, Any]:
-    style = {"color": COLOURS[i % len(COLOURS)], "linestyle": DASHES[i // len(COLOURS) % len(DASHES)]}
+    """Lines that coincide still show through each other's dashes."""
+    style = {
+        "color": COLOURS[i % len(COLOURS)],
+        "linestyle": DASHES[(i // len(COLOURS) if marked else i) % len(DASHES)],
+    }
     return style | {"marker": MARKERS[i % len(MARKERS)]} if marked else style
 
 
@@ -125,6 +132,14 @@ def make_room(ax: Axes, largest: float, ordinary: float) -> None:
         ax.minorticks_off()
 
 
+def settle_layout(figure: Figure) -> None:
+    """Place the axes once and for all. Left to itself, Matplotlib draws the whole figure twice for each file."""
+    FigureCanvasAgg(figure)
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+    figure.set_layout_engine(None)
+
+
 def save_figures(
     figures: Iterable[tuple[str, Figure]], directory: Path, suffixes: Sequence[str] = ("png",)
 ) -> list[Path]:
@@ -133,6 +148,7 @@ def save_figures(
     with styled():
         for name, figure in figures:
             paths.append(directory / f"{name}.png")
+            settle_layout(figure)
             for suffix in suffixes:
                 options: dict[str, Any] = {"pil_kwargs": {"compress_level": 3}} if suffix == "png" else {}
                 with replacing(directory / f"{name}.{suffix}") as file:

@@ -23,7 +23,9 @@ def sweep_title(cases: list[Row], settings: dict[str, Any]) -> str:
     """What the cases share. `settings` are those of any one of them."""
     varied = {key for case in cases for key in case["parameters"]}
     if varied & {"scheme", "equation"}:
-        varied |= {"integrator", "limiter", "riemann"}  # their defaults follow
+        varied |= {"limiter", "riemann"}
+    if len({case["integrator"] for case in cases}) > 1:
+        varied.add("integrator")
     if varied & {"courant", "dt", "dt_over_dx"}:
         varied |= {"courant", "dt", "dt_over_dx"}
     end = "" if "end_time" in varied else f"t = {settings['end_time']:g}"
@@ -56,7 +58,7 @@ def draw_sizes(ax: Axes, x: list[float], sizes: list[float | None], ceiling: flo
 
 
 def ceiling_of(cases: list[Row]) -> float:
-    return min(100 * max(case["initial_size"] for case in cases) or LARGEST, LARGEST)
+    return min(3 * max(case["ordinary_size"] for case in cases) or LARGEST, LARGEST)
 
 
 def logarithmic(ax: Axes) -> None:

@@ -31,6 +31,7 @@ questions:
     see: >-
       The exact solution is also the start. On the finest grid upwind keeps a peak of {max bell scheme=upwind N=80:.2f},
       and upwind3 one of {max bell scheme=upwind3 N=80:.3f}, with an undershoot of {min bell scheme=upwind3 N=80:.3f}.
+      Under the forward step the two higher-order fluxes are unstable, though only weakly at so small a step.
   - ask: Plot the three norms against dx. Which third-order flux is more accurate?
     show: [{convergence: bell}]
     see: >-

@@ -19,7 +19,7 @@ questions:
       The first is dst3. The second is quadratic, whose face value is of order {order @2} but whose step is of order
       {order @3}. The sheet's expanded fluxes have wrong signs on the terms in nu, and a stray factor for dst3.
   - ask: Upwind beyond Courant number one
-    show: [{profiles: long_step, panels: [long_step]}]
+    show: [{profiles: long_step, panels: [long_step], own_scales: true}]
     see: >-
       Moving a whole cell first keeps the hill, with a peak of {max long_step long_step=True:.2f}. Without that the
       values reach {max long_step long_step=False:.1e}.
@@ -61,4 +61,4 @@ questions:
       advective form, {change.mean_square burgers_forms scheme=flux_form integrator=euler:+.1%} in the flux form and
       {change.mean_square burgers_forms scheme=energy_conserving integrator=euler:+.1%} in the conserving one. The forward
       step causes that last drift: with implicit_midpoint it is
-      {change.mean_square burgers_forms scheme=energy_conserving integrator=implicit_midpoint:+.0e}.
+      {change.mean_square burgers_forms scheme=energy_conserving integrator=implicit_midpoint:.1g}.

@@ -7,6 +7,8 @@ questions:
         figures: [initial_condition, N]
         panels: [equation.velocity, dt_over_dx]
         columns: 3
+        by_step: true
+        own_scales: true
     see: >-
       FTCS grows whenever anything moves: on the fine grid with the longest step the window reaches
       {max fluxes scheme=ftcs initial_condition=window equation.velocity=1 N=100 dt_over_dx=1.5:.1f}. sin(x) is not
@@ -18,9 +20,11 @@ questions:
         figures: [initial_condition, N]
         panels: [equation.velocity, dt_over_dx]
         columns: 3
+        by_step: true
+        own_scales: true
     see: >-
       Moving right by one cell a step it is exact
-      (Linf = {linf fluxes scheme=left_value initial_condition=window equation.velocity=1 N=100 dt_over_dx=1:.0e}); with a
+      (Linf = {linf fluxes scheme=left_value initial_condition=window equation.velocity=1 N=100 dt_over_dx=1:.1g}); with a
       shorter step it smears, and with a longer one it is unstable. Moving left it is the downwind flux, and reaches
       {max fluxes scheme=left_value initial_condition=window equation.velocity=-1 N=100 dt_over_dx=0.5:.0f} even with the
       shortest step. At rest nothing changes.

@@ -24,9 +24,9 @@ questions:
   - ask: The variable step that keeps b positive. Does it ensure stability?
     show:
       - {history: keep_positive, of: dt, panels: [equation.beta], own_scales: true, log: true}
-      - {profiles: keep_positive, panels: [equation.beta, scheme], columns: 2, own_scales: true, last: true}
+      - {profiles: keep_positive, panels: [equation.beta, scheme, time], time: 0.25, columns: 2}
     see: >-
-      The step is cut whenever it would empty a node, and b stays above {lowest keep_positive scheme=upwind equation.beta=1:.1e}
+      The step is cut whenever it would empty a node, and b stays above {lowest keep_positive scheme=upwind equation.beta=1:.2g}
       even with a step beyond the stable one. That is no stability: the solution is ragged, and the centred flux without
       diffusion ends as "{status keep_positive scheme=centered equation.beta=0}" at
       t = {time keep_positive scheme=centered equation.beta=0:.3g}.
@@ -52,7 +52,7 @@ questions:
     see: >-
       The error sits at the front, where b goes like the cube root of the distance (the worked solution once has a square).
       So the fitted L1 orders are only {fit.l1 wave scheme=upwind N=80:.2f} and {fit.l1 wave scheme=centered N=80:.2f}.
-      The lowest width at any sampled time is {lowest wave scheme=centered N=80:g}.
+      They scatter with where the front falls between two nodes. The lowest width at any sampled time is {lowest wave scheme=centered N=80:g}.
   - ask: The wave with Crank-Nicolson and Newton iteration, against the forward step
     show: [{cost: wave_implicit}, {table: wave_implicit}]
     see: >-

@@ -5,7 +5,7 @@ integrator: crank_nicolson
 initial_condition: travelling_wave
 N: 40
 dt_over_dx: 0.5
-end_time: 1
+end_time: 0.45/0.4709  # the front is then on a node of every grid
 backend: numpy  # so that the two integrators are timed alike
 sweep:
   cases:
