@@ -55,7 +55,6 @@ def claw_line(n, steps, courant=0.8, weno=None, integrator="SSP33"):
 def claw_dam(n, end_time):
     solver = pyclaw.ClawSolver1D(riemann.shallow_roe_with_efix_1D)
     solver.limiters, solver.all_bcs = pyclaw.limiters.tvd.MC, pyclaw.BC.extrap
-    solver.dt_initial = solver.dt = 4.5 / n
     domain = pyclaw.Domain(pyclaw.Dimension(-5, 5, n))
     state = pyclaw.State(domain, 2)
     state.problem_data["grav"] = 1.0

@@ -27,7 +27,8 @@ def instability(fourier: Fourier, courant: float) -> str:
     subject = name if fourier.scheme.exact else f"the linear scheme beneath {name}"
     reach = f"for Courant numbers from 0 to {limit:.4g}" if limit else "at no Courant number (its limit is 0)"
     factor = f"{growth:.4g}" if growth > 1.001 else f"1 + {growth - 1:.1e}" if growth > 1 + 1e-14 else "just over 1"
-    return f"{UNSTABLE}: {subject} is stable {reach}. At {courant:.4g} the worst wave grows by a factor of {factor} a step."
+    effect = f"At {courant:.4g} the worst wave grows by a factor of {factor} a step."
+    return f"{UNSTABLE}: {subject} is stable {reach}. {effect}"
 
 
 def cautions_at(fourier: Fourier, courant: float) -> Iterator[str]:

@@ -61,18 +61,18 @@ def order_in_space(problem: Problem) -> tuple[int, str]:
 def expectation(problem: Problem, seen: Observed) -> tuple[float | None, str]:
     """For the finest case of a series: the formal order, and a line of explanation if one is called for."""
     in_time = INTEGRATORS[problem.integrator].order
+    expected: float | None
     if seen.in_time:
-        expected, note = (
-            in_time,
-            "" if in_time else "A direct scheme has no order in time of its own: its error varies with nu.",
-        )
-        in_space = math.inf
+        expected, in_space = in_time, math.inf
+        note = "" if in_time else "A direct scheme has no order in time of its own: its error varies with nu."
     else:
         in_space, note = order_in_space(problem)
         expected = in_space
         if in_time and seen.step_power > 0.05 and in_time * seen.step_power < in_space - 0.1:
             expected = round(in_time * seen.step_power, 1)
-            note = f"The integrator caps it: {problem.integrator} is order {in_time} in time, the scheme {in_space} in space."
+            note = (
+                f"The integrator caps it: {problem.integrator} is order {in_time}, and the scheme {in_space} in space."
+            )
     orders = [order for order in seen.orders.values() if order is not None]
     if seen.broken:
         return expected, "A case diverged, failed or grew without bound, and gives no order; see its warning."

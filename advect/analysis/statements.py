@@ -65,7 +65,7 @@ def latex_document(title: str, statements: list[Statement]) -> str:
         "\\": "/",
         "~": r"\~{}",
     }
-    escapes = str.maketrans(specials)  # type: ignore[arg-type]
+    escapes = str.maketrans(specials)
     items = [
         rf"\item[{topic}] " + (text.translate(escapes) if mathematics is None else rf"$\displaystyle {mathematics}$")
         for topic, text, mathematics in statements

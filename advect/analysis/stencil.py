@@ -94,7 +94,7 @@ def derive_stencil(
 
     system = sympy.Matrix([[*data(n), target(n)] for n in range(len(places))])
     weights = [sympy.factor(w) for w in DomainMatrix.from_Matrix(system).to_field().rref()[0].to_Matrix()[:, -1]]
-    error = {}
+    error: dict[int, Any] = {}
     for n in range(len(places), len(places) + 4):
         coefficient = sympy.factor(sum(w * value for w, value in zip(weights, data(n))) - target(n))
         if coefficient != 0 and len(error) < 2:

@@ -29,9 +29,9 @@ class DamBreak:
 
         def too_shallow(logarithm: Array) -> Array:
             h = np.exp(logarithm)
-            return (h - self.shallow) * np.sqrt(self.gravity / 2 * (1 / h + 1 / self.shallow)) < self.behind_fan(h)  # type: ignore[return-value]
+            return (h - self.shallow) * np.sqrt(self.gravity / 2 * (1 / h + 1 / self.shallow)) < self.behind_fan(h)
 
-        return float(np.exp(bisect(too_shallow, np.log(self.shallow), np.log(self.deep), halvings=80)))  # type: ignore[arg-type]
+        return float(np.exp(bisect(too_shallow, np.log(self.shallow), np.log(self.deep), halvings=80)))
 
     def breaks(self, t: float) -> Array:
         return self.position + self.direction * t * np.array([-self.celerity, self.tail, self.bore])

@@ -1,7 +1,8 @@
 """A function of position, which serves as initial data and as exact solution."""
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -13,8 +14,9 @@ Interval = tuple[float, float]
 Domain = tuple[Interval, ...]
 
 
-class Profile(NamedTuple):
-    function: Callable[..., Array]
+@dataclass(frozen=True, eq=False)
+class Profile:
+    function: Callable[..., Any]
     breaks: Sequence[float] | Array = ()  # where it, or a derivative, is known to jump
     pointwise: Callable[..., Array] | None = None  # for grid points, which round-off may move across a jump
     means: Callable[..., Array] | None = None  # from the cell edges, where there is a better way than quadrature

@@ -1,13 +1,14 @@
 """True cell averages of a function that may jump, and roots, for whole arrays at once."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from advect.errors import SpecError
 
-Array = NDArray[np.float64]
+Array = NDArray[Any]
 
 # Lobatto's four-point rule on [0, 1] and its seven-point Kronrod extension. Both use the ends, so no jump can hide.
 NODES = (1 + np.array([-1, -np.sqrt(2 / 3), -np.sqrt(1 / 5), 0, np.sqrt(1 / 5), np.sqrt(2 / 3), 1])) / 2
@@ -35,7 +36,7 @@ def adaptive_means(f: Callable[[Array, Array], Array], low: Array, high: Array, 
     round_off = 8 * EPS * max(abs(low).max(), abs(high).max())
     scale = 0.0
     for depth in range(64):
-        values = f(nodes_within(low, high), owner)  # type: ignore[arg-type]
+        values = f(nodes_within(low, high), owner)
         largest = abs(values).max()
         if (depth > 20 and largest > 1e4 * scale > 0) or len(low) > 2_000_000:
             raise SpecError(f"the profile is unbounded, or varies too fast to average, near {low[len(low) // 2]:.6g}")
@@ -103,8 +104,8 @@ def cell_means_2d(f: Callable[[Array, Array], Array], x_edges: Array, y_edges: A
         rows, columns = rough[start : start + 256].T
 
         def column_means(x: Array, cell: Array, columns: Array = columns) -> Array:
-            j, flat = np.broadcast_to(columns[cell], x.shape).ravel(), x.ravel()  # type: ignore[index]
-            return adaptive_means(lambda y, i: f(flat[i], y), y_edges[j], y_edges[j + 1], 1e-6).reshape(x.shape)  # type: ignore[index]
+            j, flat = np.broadcast_to(columns[cell], x.shape).ravel(), x.ravel()
+            return adaptive_means(lambda y, i: f(flat[i], y), y_edges[j], y_edges[j + 1], 1e-6).reshape(x.shape)
 
         means[rows, columns] = adaptive_means(column_means, x_edges[rows], x_edges[rows + 1], 1e-5)
     return means

@@ -85,22 +85,20 @@ class ShallowWater(ConservationLaw):
             h, hu = rows
             depths = [h[k] for k in range(1 - method.halo, method.halo + 1)]
             shore = SHORE * reduce(minimum, depths) <= reduce(maximum, depths)
-            left = self.edge(method, h, hu, dt / dx, shore)
-            right = self.edge(method, method.mirrored(h), method.mirrored(hu), -dt / dx, shore)
+            left, to_right = self.edge(method, h, hu, dt / dx, shore)
+            right, to_left = self.edge(method, method.mirrored(h), method.mirrored(hu), -dt / dx, shore)
             mass, momentum = (dt / dx * f for f in RIEMANN_SOLVERS[str(method.riemann)].function(self, left, right))
-            if not method.implicit:
-                to_left = self.spare([h[1], hu[1]], -dt / dx, shore)
-                mass = clip(mass, -to_left, self.spare([h[0], hu[0]], dt / dx, shore))
-            return [mass, momentum]
+            return [mass if method.implicit else clip(mass, -to_left, to_right), momentum]
 
         return capturing if method.riemann else centred
 
-    def edge(self, method: Method, h: Stencil, hu: Stencil, dt_over_dx: Value, shore: Value) -> State:
-        """The state at the face, with the scheme applied to each characteristic wave of cell 0."""
+    def edge(self, method: Method, h: Stencil, hu: Stencil, dt_over_dx: Value, shore: Value) -> tuple[State, Value]:
+        """The state at the face, from the scheme applied to each characteristic wave of cell 0; and its spare depth."""
         cell = self.possible([h[0], hu[0]])
-        if method.offsets == (0,):
-            return cell
         u, c = self.velocity(cell), self.celerity(h[0])
+        spare = spare_share(u * dt_over_dx, shore) * cell[0]
+        if method.offsets == (0,):
+            return cell, spare
         per_celerity = ratio(1.0, 2 * c)
         slow_wave, fast_wave = {0: 0.0}, {0: 0.0}
         for k in filter(None, method.offsets):
@@ -111,20 +109,11 @@ class ShallowWater(ConservationLaw):
         fast = method.edge(fast_wave, lambda: (u + c) * dt_over_dx)
         depth, discharge = h[0] + (slow + fast), hu[0] + (slow * (u - c) + fast * (u + c))
         flat = shore | (SHORE * depth <= h[0])
-        return self.possible([where(flat, cell[0], depth), where(flat, cell[1], discharge)])
+        return self.possible([where(flat, cell[0], depth), where(flat, cell[1], discharge)]), spare
 
     def possible(self, state: State) -> State:
         h = maximum(state[0], 0.0)
         return [h, clip(state[1], -self.top_speed * h, self.top_speed * h)]
-
-    def spare(self, cell: State, dt_over_dx: Value, shore: Value) -> Value:
-        """The most that a cell may give through one face. Its two shares sum to what it holds.
-
-        A first-order flux never asks for more. In open water that moves over a cell a step, the split is not needed.
-        """
-        nu = self.velocity(cell) * dt_over_dx
-        share = where(shore, clip((1 + nu) / 2, 0.0, 1.0), maximum(maximum((1 + nu) / 2, 2 * nu - 1), 0.0))
-        return share * maximum(cell[0], 0.0)
 
     def settle(self, state: State, method: Method, last: bool) -> State:
         h, hu = self.possible(state) if method.riemann else state
@@ -145,3 +134,12 @@ class ShallowWater(ConservationLaw):
             return None if reflected else dam.profiles(t) if t else setting.initial
 
         return exact
+
+
+def spare_share(nu: Value, shore: Value) -> Value:
+    """The most of its water that a cell may give through a face, which it nears at nu. Its two shares sum to 1.
+
+    A first-order flux never asks for more. Open water that moves over a cell a step, as rk4 allows, may give more.
+    """
+    share = maximum((1 + nu) / 2, 0.0)
+    return where(shore, minimum(share, 1.0), maximum(share, 2 * nu - 1))

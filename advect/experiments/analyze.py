@@ -62,7 +62,7 @@ def save_analysis(spec: Spec, explanation: Explanation, out: Folder) -> tuple[Pa
     warnings: list[str] = []
     with forgiven(warnings):
         from advect.plots.analysis import analysis_figures
-        from advect.plots.style import save_figures
+        from advect.plots.saving import save_figures
 
         save_figures(analysis_figures(explanation, method_label(spec.resolved())), directory)
     return directory, warnings

@@ -33,7 +33,7 @@ def comparison(results: Sequence[Result]) -> list[dict[str, Any]]:
 
 def save_comparison(results: Sequence[Result], rows: list[dict[str, Any]], out: Folder) -> Path:
     from advect.plots.overlay import comparison_figure
-    from advect.plots.style import save_figures
+    from advect.plots.saving import save_figures
 
     times = {row["time"] for row in rows}
     time = rows[0]["time"] if len(times) == 1 else None

@@ -38,7 +38,7 @@ def to_netcdf(result: Result, path: Path) -> None:
     from scipy.io import netcdf_file
 
     arrays = {"time" if name == "t" else name: values for name, values in arrays_of(result).items()}
-    dimensions = tuple(name for name in ("time", "x", "y") if name in arrays)
+    dimensions: tuple[str, ...] = tuple(name for name in ("time", "x", "y") if name in arrays)
     with replacing(path) as file, netcdf_file(file, "w", version=2) as dataset:
         dataset.title, dataset.spec = result.name.encode(), yaml_text(result.spec).encode()
         dataset.status = result.status

@@ -45,9 +45,8 @@ def reading(path: Path) -> Iterator[Path]:
 
 def read_summary(directory: Path) -> dict[str, Any]:
     if not (directory / "summary.json").exists():
-        raise SpecError(
-            f"{directory} is not a run directory: {'it has no summary.json' if directory.exists() else 'it does not exist'}"
-        )
+        reason = "it has no summary.json" if directory.exists() else "it does not exist"
+        raise SpecError(f"{directory} is not a run directory: {reason}")
     with reading(directory / "summary.json") as path:
         summary = json.loads(path.read_text(encoding="utf-8"))
         if summary["format"] > FORMAT:

@@ -125,7 +125,7 @@ def failure_text(error: BaseException) -> str:
 
 
 def solve_for_frames(spec: Spec, result: Result) -> Result:
-    """A film needs more frames than most specs store. A second solve supplies them, and the saved run stays as asked."""
+    """A film needs more frames than most specs store. A second solve supplies them, so the saved run is as asked."""
     end = float(result.diagnostics["time"][-1]) if len(result.t) else 0.0
     if end == 0 or len(result.t) >= 20:
         return result

@@ -17,7 +17,7 @@ from advect.homework.drawings import DRAWINGS, Item, limiter_gallery
 from advect.homework.runs import Quotable, Runs
 from advect.plots import page
 from advect.plots.analysis import analysis_figures
-from advect.plots.style import save_figures
+from advect.plots.saving import save_figures
 from advect.plots.tables import NORM_HEADS, Table, size_text, sweep_tables
 from advect.schemes import SCHEMES
 from advect.solver.measures import NORMS

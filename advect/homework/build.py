@@ -21,8 +21,8 @@ from advect.spec.examples import HOMEWORK
 SHEETS = {path.stem[2:]: path for path in sorted(Path(__file__).with_name("sheets").glob("*.yaml"))}
 SECTION = "section.html.part"  # kept with each sheet, so that redrawing one leaves the others in the index
 LEAD = (
-    "Each question has what is to be seen, then its derivation, figure or table, then the commands that give its numbers. "
-    "Every number quoted was computed when this page was made, by advect figures."
+    "Each question has what is to be seen, then its derivation, figure or table, then the commands that "
+    "give its numbers. Every number quoted was computed when this page was made, by advect figures."
 )
 
 

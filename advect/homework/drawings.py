@@ -76,7 +76,7 @@ def profiles(item: Item, cases: list[Row], runs: Runs) -> Iterator[Figure]:
 
 def history(item: Item, cases: list[Row], runs: Runs) -> Iterator[Figure]:
     """`of` names a diagnostic. `change` shows it relative to its start: signed, or its size on a logarithmic axis."""
-    name, change, keys = item["of"], item.get("change"), item.get("panels", [])
+    name, change, keys = str(item["of"]), item.get("change"), item.get("panels", [])
 
     def measure(result: Result) -> Array:
         values = variance(result) if name == "variance" else result.diagnostics[name]

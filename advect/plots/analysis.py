@@ -39,7 +39,7 @@ def dispersion_figure(explanation: "Explanation", title: str) -> Figure:
     angles = ANGLES[1:-1]
     for n, courant in enumerate(courants_to_show(explanation)):
         factor = fourier.factor(courant, angles)
-        style = line_style(n) | {"label": f"Courant {courant:g}"}
+        style = line_style(n, label=f"Courant {courant:g}")
         axes[0].plot(angles, abs(factor), **style)
         if moving:
             axes[1].plot(angles, -np.unwrap(np.angle(factor)) / (fourier.numbers(courant)[0] * angles), **style)

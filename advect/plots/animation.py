@@ -12,7 +12,8 @@ from PIL import Image
 from advect.machine import replacing
 from advect.plots.field import colour_range, draw_field, draw_outline
 from advect.plots.quantities import coordinate, quantities, spread, title_of
-from advect.plots.style import COLOURS, EXACT, legend_below, panels, settle_layout, size_of, styled, thinned
+from advect.plots.saving import settle_layout
+from advect.plots.style import COLOURS, EXACT, legend_below, panels, size_of, styled, thinned
 from advect.solver.outcome import Result
 
 MOST_FRAMES = 120

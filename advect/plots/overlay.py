@@ -133,7 +133,7 @@ def draw_blow_ups(ax: Axes, curves: list[Curve], labels: list[str]) -> None:
     hidden = []
     for curve in curves:
         if 0 < size_of(curve.y) < 30 * max(map(abs, limits)):
-            style = line_style(labels.index(curve.label)) | {"linewidth": 0.8, "alpha": 0.5, "zorder": 1.5}
+            style = line_style(labels.index(curve.label), linewidth=0.8, alpha=0.5, zorder=1.5)
             ax.plot(curve.x, curve.y, label=literal(curve.label), **style)
         else:
             hidden.append(curve.label)

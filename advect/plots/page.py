@@ -55,4 +55,5 @@ def embedded(path: Path) -> str:
 def page(title: str, pieces: Iterable[str]) -> str:
     head = '<meta charset="utf-8"><meta name="viewport" content="width=device-width, initial-scale=1">'
     body = "\n".join([tag("h1", title), *pieces])
-    return f'<!doctype html>\n<html lang="en"><head>{head}{tag("title", title)}<style>{STYLE}</style></head>\n<body>{body}</body></html>\n'
+    head += f"{tag('title', title)}<style>{STYLE}</style>"
+    return f'<!doctype html>\n<html lang="en"><head>{head}</head>\n<body>{body}</body></html>\n'

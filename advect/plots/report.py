@@ -8,7 +8,7 @@ from advect.machine import replace_file
 from advect.plots import page
 from advect.plots.quantities import title_of
 from advect.plots.run import run_figures
-from advect.plots.style import save_figures
+from advect.plots.saving import save_figures
 from advect.plots.sweep import sweep_figures
 from advect.plots.tables import Table, norms_table, sweep_tables
 from advect.solver.outcome import Result
@@ -44,7 +44,7 @@ def write_run_pictures(result: Result) -> None:
     directory = result.run_dir
     assert directory
     pictures = [*save_figures(run_figures(result), directory), *directory.glob("animation.gif")]
-    ending = f"{result.status.capitalize()} after {result.steps:,} steps, in {result.solve_seconds:.3g} s ({result.backend})."
+    ending = f"{result.status}: {result.steps:,} steps in {result.solve_seconds:.3g} s ({result.backend})."
     lead = [result.spec.get("description", ""), title_of(result), ending]
     write_report(directory, result.name, lead, result.warnings, [norms_table(result)], pictures, result.provenance)
 

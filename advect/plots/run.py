@@ -1,6 +1,7 @@
 """The figures of one run in one dimension, and the invariants of any run."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -107,7 +108,7 @@ def invariants_figure(result: Result) -> Figure:
 def walls_figure(result: Result, depth_km: float = 3.0) -> Figure:
     """The dike as it stands in the rock, with a unit of height 3 km and a unit of width 1 m."""
     figure, (ax,) = panels(title_of(result), size=(6.0, 4.4))
-    lines = [
+    lines: list[tuple[Any, Any]] = [
         (result["b"][i], {"label": f"t = {result.t[i]:.6g}"} | line_style(n))
         for n, i in enumerate(spread(len(result.t), 7))
     ]

@@ -3,19 +3,16 @@
 import math
 import textwrap
 import warnings
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import Path
 from typing import Any
 
 import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from advect.equations.profile import Array
-from advect.machine import replacing
 from advect.spec.labels import printable
 
 # Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
@@ -57,13 +54,13 @@ def literal(text: object, width: int = 200) -> str:
     return "\n".join(textwrap.wrap(unbroken, width)).replace("$", r"\$")
 
 
-def line_style(i: int, marked: bool = False) -> dict[str, Any]:
+def line_style(i: int, marked: bool = False, **more: Any) -> dict[str, Any]:
     """Lines that coincide still show through each other's dashes."""
     style = {
         "color": COLOURS[i % len(COLOURS)],
         "linestyle": DASHES[(i // len(COLOURS) if marked else i) % len(DASHES)],
     }
-    return style | {"marker": MARKERS[i % len(MARKERS)]} if marked else style
+    return style | {"marker": MARKERS[i % len(MARKERS)] if marked else None} | more
 
 
 def panels(
@@ -130,27 +127,3 @@ def make_room(ax: Axes, largest: float, ordinary: float) -> None:
         ax.set_yscale("symlog", linthresh=threshold, linscale=max(1.0, decades / 4))
         ax.yaxis.get_major_locator().set_params(numticks=7)  # type: ignore[call-arg]
         ax.minorticks_off()
-
-
-def settle_layout(figure: Figure) -> None:
-    """Place the axes once and for all. Left to itself, Matplotlib draws the whole figure twice for each file."""
-    FigureCanvasAgg(figure)
-    if engine := figure.get_layout_engine():
-        engine.execute(figure)
-    figure.set_layout_engine(None)
-
-
-def save_figures(
-    figures: Iterable[tuple[str, Figure]], directory: Path, suffixes: Sequence[str] = ("png",)
-) -> list[Path]:
-    """Return the PNG files. `figures` should be a generator, so that each is built within the style."""
-    paths = []
-    with styled():
-        for name, figure in figures:
-            paths.append(directory / f"{name}.png")
-            settle_layout(figure)
-            for suffix in suffixes:
-                options: dict[str, Any] = {"pil_kwargs": {"compress_level": 3}} if suffix == "png" else {}
-                with replacing(directory / f"{name}.{suffix}") as file:
-                    figure.savefig(file, format=suffix, **options)
-    return paths

@@ -118,7 +118,7 @@ def ranking_figure(title: str, cases: list[Row]) -> Figure:
     figure, (ax,) = panels(title + partly(len(cases), "cases, best first"), size=(7.0, 0.9 + 0.27 * len(best)))
     for n, (norm, name) in enumerate(NORM_NAMES.items()):
         sizes = [size if (size := case[norm]) and size < ceiling_of(cases) else np.nan for case in best]
-        ax.plot(sizes, range(len(best)), label=name, **line_style(n, marked=True) | {"linestyle": "", "markersize": 5})
+        ax.plot(sizes, range(len(best)), label=name, **line_style(n, marked=True, linestyle="", markersize=5))
     for row, case in enumerate(best):
         if not 0 < (case["l1"] or 0) < ceiling_of(cases):
             why = (

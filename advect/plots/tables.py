@@ -4,8 +4,6 @@ import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from advect.analysis.cautions import warns_of_instability
 from advect.solver.measures import NORMS
 from advect.solver.outcome import Result
@@ -39,7 +37,7 @@ def norms_table(result: Result, most: int = 50) -> Table:
     rows = []
     for i in shown:
         t = float(result.t[i])
-        drift = history["mass"][min(np.searchsorted(history["time"], t), len(history["time"]) - 1)] - history["mass"][0]
+        drift = history["mass"][abs(history["time"] - t).argmin()] - history["mass"][0]
         for name, values in result.fields.items():
             errors = [size_text(norms.get((t, name), {}).get(norm)) for norm in NORMS] * bool(norms)
             mass = f"{drift:.1e}" if name == result.first_field else ""

@@ -4,7 +4,7 @@ from typing import Any
 
 from numpy import maximum, minimum, sqrt, where
 
-__all__ = ["Value", "clip", "maximum", "minimum", "minmod", "ratio", "reach", "sqrt", "where"]
+__all__ = ["Value", "clip", "maximum", "minimum", "minmod", "ratio", "reach", "sqrt", "where", "zero_like"]
 
 Value = Any
 
@@ -15,7 +15,12 @@ def clip(value: Value, low: Value, high: Value) -> Value:
 
 def minmod(a: Value, b: Value) -> Value:
     """The one nearer zero, or zero where the signs differ."""
-    return maximum(minimum(a, b), minimum(maximum(a, b), 0.0))
+    return maximum(minimum(a, b), minimum(maximum(a, b), zero_like(a)))
+
+
+def zero_like(a: Value) -> Value:
+    """NumPy's minimum and maximum are three times quicker between two arrays than with a single number."""
+    return a - a
 
 
 def ratio(a: Value, b: Value) -> Value:

@@ -14,7 +14,7 @@ entry = njit(cache=True, error_model="numpy", nogil=True)
 unsigned = np.uint64  # an index that cannot be negative needs no test, and the loop can use vector instructions
 
 apply_pass: Any
-top_rate: Any
+peaks: Any
 TARGETS: tuple[int, ...]  # of each pass in a step
 PARITIES: int
 THREADED: bool
@@ -65,10 +65,11 @@ def advance_varying(
     work: Any, order: Any, data: Any, cuts: Any, faces: Any, ghosts: Any, t: float, most: int, rules: Any
 ) -> tuple[int, float, float]:
     """Plain steps only. Whatever ends them (the stop, a collapse, nothing moving) is left for the Stepper to judge."""
-    stop, pause, courant, least_dt = rules
+    stop, pause, courant, dx, least_dt = rules
     count, last_dt = 0, 0.0
     while count < most and t < pause:
-        dt = courant / top_rate(work, order[0], data[1], 0, work.shape[2])
+        speed, diffusivity = peaks(work, order[0], data[1], 0, work.shape[2])
+        dt = courant / (speed / dx + 2 * (diffusivity / (dx * dx)))
         if not (least_dt <= dt <= stop - t):
             break
         step(count % PARITIES, work, order, data, dt, cuts, faces, ghosts)

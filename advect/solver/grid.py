@@ -51,7 +51,7 @@ class Grid(NamedTuple):
         values = np.empty((len(profiles), *self.shape))
         for row, profile in zip(values, profiles):
             if not self.averaged:
-                row[:] = profile.values(*np.ix_(*map(self.points, axes)))  # type: ignore[arg-type]
+                row[:] = profile.values(*np.ix_(*map(self.points, axes)))
             elif self.nodes and self.periodic and not profile.means:
                 row[:] = profile.carried([0.0], self.domain).averages(self.edges())  # the first cell spans the seam
             else:

@@ -18,8 +18,8 @@ class Newton:
     def __init__(self, problem: Problem, coefficients: Array) -> None:
         self.problem, self.coefficients = problem, coefficients
         boundary, size = problem.boundary, problem.start.size
-        number = np.full(problem.start.shape, -1)
-        problem.layout.interior(number)[:] = 0  # type: ignore[arg-type]
+        number: Array = np.full(problem.start.shape, -1)
+        problem.layout.interior(number)[:] = 0
         number = number.ravel()
         number[boundary.given] = -1
         self.unknowns = np.flatnonzero(number == 0)

@@ -40,7 +40,7 @@ ARGUMENTS = "work, order, coefficients, constants, stride, dt, low, high, faces"
 
 
 class Kernels:
-    """The text of `apply_pass` and `top_rate`, which the compiled loop calls."""
+    """The text of `apply_pass` and `peaks`, which the compiled loop calls."""
 
     def __init__(self, problem: Problem, plans: list[list[Pass]], coefficient_rows: int) -> None:
         self.fields, self.rows = len(problem.equation.fields), coefficient_rows
@@ -54,10 +54,10 @@ class Kernels:
             for i, step_pass in enumerate(passes)
         ]
         self.operations //= len(plans)
-        rate = self.rate(problem)
+        peaks = self.peaks(problem)
         definitions = [f"@kernel\ndef {name}{rest}" for rest, name in self.functions.items()]
         dispatch = f"@kernel\ndef apply_pass(which, {ARGUMENTS}):\n{''.join(calls)}"
-        self.source = "\n\n".join([*definitions, dispatch, rate])
+        self.source = "\n\n".join([*definitions, dispatch, peaks])
 
     def step(self, axis: int) -> str:
         return "stride" if axis < self.dimensions - 1 else "1"
@@ -98,14 +98,16 @@ class Kernels:
             reads + self.loop("low", outputs, [f"work[target, {f}, unsigned(j)] = {{}}" for f in fields])
         )
 
-    def rate(self, problem: Problem) -> str:
-        (dx, *_), equation = problem.grid.spacing, problem.equation
+    def peaks(self, problem: Problem) -> str:
         state = [row[0] for row in self.stencils(0)]
-        rate = equation.speed(state) / dx + 2 * (equation.diffusivity(state) / (dx * dx)) if problem.adaptive else 0.0
+        outputs = [problem.equation.speed(state), problem.equation.diffusivity(state)] if problem.adaptive else [0, 0]
         # Numbers of one sign sort as their bits do, and a maximum of integers can use vector instructions.
-        body = self.loop("low", [rate], ["top = max(top, np.float64(abs({})).view(np.int64))"])
-        head = "@kernel\ndef top_rate(work, source, constants, low, high):\n    top = 0\n"
-        return f"{head}{body}    return np.int64(top).view(np.float64)\n"
+        stores = [f"{name} = max({name}, np.float64(abs({{}})).view(np.int64))" for name in ("speed", "diffusivity")]
+        return (
+            "@kernel\ndef peaks(work, source, constants, low, high):\n    speed = diffusivity = 0\n"
+            + self.loop("low", outputs, stores)
+            + "    return np.int64(speed).view(np.float64), np.int64(diffusivity).view(np.float64)\n"
+        )
 
     def function(self, body: str) -> str:
         return self.functions.setdefault(f"({ARGUMENTS}, source, target):\n{body}", f"loop{len(self.functions)}")

@@ -1,4 +1,4 @@
-"""The time loop: snapshots at the output times, samples of the invariants between them, and the watch for divergence."""
+"""The time loop: snapshots at the output times, samples of the invariants between them, and a watch for divergence."""
 
 import math
 from collections.abc import Iterator

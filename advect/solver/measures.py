@@ -29,7 +29,7 @@ def invariants(state: Array, grid: Grid, equation: Equation) -> dict[str, float]
     parts = [chunk_sums(state[:, i : i + lines], q[i : i + lines + 1], equation) for i in range(0, len(q), lines)]
     sums = parts[0]
     for part in parts[1:]:
-        sums = {key: {"min": min, "max": max}.get(key, float.__add__)(sums[key], part[key]) for key in sums}  # type: ignore[operator]
+        sums = {key: {"min": min, "max": max}.get(key, float.__add__)(sums[key], part[key]) for key in sums}
     if grid.end_nodes:
         ends = chunk_sums(state[:, [0, -1]], q[:1], equation)
         sums |= {key: sums[key] - ends[key] / 2 for key in ends.keys() - {"min", "max", "jumps"}}

@@ -120,7 +120,8 @@ class NumbaBackend:
     def advance_varying(
         self, order: list[int], t: float, stop: float, pause: float, most: int, least_dt: float
     ) -> tuple[int, float, float]:
-        parts, rules = np.array(order), (stop, pause, float(self.problem.timing.courant or 0), least_dt)
+        parts = np.array(order)
+        rules = stop, pause, float(self.problem.timing.courant or 0), self.problem.grid.spacing[0], least_dt
         reached = self.module.advance_varying(
             self.work, parts, self.data, self.cuts, self.faces, self.ghosts, t, most, rules
         )

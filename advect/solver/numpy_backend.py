@@ -1,6 +1,7 @@
 """The reference backend: face functions called on shifted views, one cache-sized block at a time."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -32,9 +33,7 @@ class NumpyBackend:
         count = max(1, round((layout.stop - layout.first) / max(BLOCK, 8 * layout.strides[0])))
         cuts = np.linspace(layout.first, layout.stop, count + 1).astype(int).tolist()
         # On a small grid making a view costs as much as using it, so each is made once.
-        self.blocks = [
-            [self.block(buffer, coefficients, low, high) for buffer in work] for low, high in zip(cuts, cuts[1:])
-        ]
+        self.blocks = [[self.block(buffer, coefficients, low, high) for buffer in work] for low, high in pairwise(cuts)]
         if layout.size > 2048:
             # Freeing one large array teaches glibc to keep freed memory, where it would otherwise hand the
             # temporaries of each block back to the system and fault them in again.

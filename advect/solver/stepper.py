@@ -117,7 +117,7 @@ class Stepper:
                 self.backend.apply(step_pass, order, dt)
                 boundary.fill(target, t + step_pass.time * dt)
         if self.problem.method.implicit:
-            target[:] = self.problem.equation.settle(target, self.problem.method, last=True)  # type: ignore[arg-type]
+            target[:] = self.problem.equation.settle(target, self.problem.method, last=True)
         return target
 
     def accept(self) -> None:

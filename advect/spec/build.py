@@ -67,7 +67,8 @@ def check_face(method: Method, courants: Sequence[float]) -> None:
         for level, value in zip(levels, face):
             if not abs(value - level) < 1e-9:
                 raise SpecError(
-                    f"a face function must keep a constant, but at nu = {nu:g} it gives {value:g} where every q is {level:g}"
+                    f"a face function must keep a constant, but at nu = {nu:g} it gives {value:g} "
+                    f"where every q is {level:g}"
                 )
 
 
@@ -87,7 +88,7 @@ def build_side(written: Any, end_time: float) -> Side:
 
 
 def profile_table(spec: Spec) -> Table | None:
-    """The numbers of the profile file. They stay with the source, which can then travel to a worker without the file."""
+    """The numbers of the profile file. They stay with the source, and so can travel to a worker."""
     if spec.initial_condition.name != "file":
         return None
     name, tables = spec.initial_condition.parameters["file"], spec.source.tables

@@ -40,7 +40,7 @@ def name_of(choice: Any) -> str:
 
 def settings_label(settings: Mapping[str, Any]) -> str:
     """Such as `muscl + mc, rk4, N = 50`. Names speak for themselves; numbers need their keys."""
-    parts = []
+    parts: list[str] = []
     for key, value in sorted(settings.items(), key=lambda item: (item[0] != "scheme", item[0] != "limiter")):
         named = key in ("scheme", "limiter", "integrator", "riemann", "equation", "initial_condition")
         if key == "limiter" and parts and "scheme" in settings:

@@ -19,7 +19,7 @@ def formulas(given: Any, variables: Sequence[str]) -> list[Formula]:
 def formula_profile(formula: Formula, grid: Grid, *time: float) -> Profile:
     digits = 12 - int(np.floor(np.log10(min(right - left for left, right in grid.domain))))
 
-    def pointwise(*position: Array) -> Array:
+    def pointwise(*position: Array) -> Any:
         # A point that round-off has moved across a jump at 0.4 is taken at 0.4.
         plain, tidy = formula(*position, *time), formula(*(np.round(x, digits) for x in position), *time)
         with np.errstate(invalid="ignore"):
@@ -31,7 +31,7 @@ def formula_profile(formula: Formula, grid: Grid, *time: float) -> Profile:
 def check_finite(formula: Formula, grid: Grid, *time: float) -> None:
     for places in (grid.points, grid.edges)[: 1 + grid.averaged]:
         axes = [places(axis) for axis in range(len(grid.shape))]
-        finite = np.broadcast_to(np.isfinite(formula(*np.ix_(*axes), *time)), tuple(map(len, axes)))  # type: ignore[arg-type]
+        finite = np.broadcast_to(np.isfinite(formula(*np.ix_(*axes), *time)), tuple(map(len, axes)))
         if not finite.all():
             first = np.unravel_index(finite.argmin(), finite.shape)
             where = [f"{name} = {axis[i]:g}" for name, axis, i in zip("xy", axes, first)] + [f"t = {t:g}" for t in time]

@@ -61,7 +61,7 @@ class Document:
         self.label = label
         self.lines: dict[Place, int] = {}
         self.repeated: list[tuple[Place, int]] = []
-        self.anchors: dict[str, tuple[Any, int]] = {}
+        self.anchors: dict[Any, tuple[Any, int]] = {}
         self.size = 0
         self.data: Any = None
         try:
@@ -127,10 +127,11 @@ class Document:
     def mapping(self, place: Place) -> dict[str, Any]:
         result: dict[str, Any] = {}
         for key in self.members():
+            mark = key.start_mark
             if not isinstance(key, yaml.ScalarEvent):
-                raise self.fault(key.start_mark, "a key must be a plain word")
+                raise self.fault(mark, "a key must be a plain word")
             name = key.value
             if name in result:
-                self.repeated.append(((*place, name), key.start_mark.line + 1))
+                self.repeated.append(((*place, name), mark.line + 1))
             result[name] = self.entry(key, next(self.events), (*place, name))
         return result.pop("<<") | result if isinstance(result.get("<<"), dict) else result

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -82,7 +83,7 @@ def find_separator(lines: list[str]) -> str:
         # 0,5 is one number with a decimal comma, unless what comes before the commas climbs as x would.
         heads = [words[0].partition(",") for words in bare]
         climbing = all(comma and head.strip("+-") for head, comma, _ in heads) and all(
-            float(a[0]) < float(b[0]) for a, b in zip(heads, heads[1:])
+            float(a[0]) < float(b[0]) for a, b in pairwise(heads)
         )
         return "," if climbing and len(bare[0]) == 1 else " "
     return "," if any("," in line for line in lines) else " "
