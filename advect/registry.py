@@ -2,6 +2,7 @@
 
 import inspect
 import re
+import unicodedata
 from collections.abc import Callable
 from typing import Any, Generic, Protocol, TypeVar
 
@@ -22,7 +23,7 @@ T = TypeVar("T")
 
 def normalise(word: str) -> str:
     """`Lax-Wendroff` and `End time` as the code spells them."""
-    return re.sub(r"[\s\-\u2010-\u2015\u2212]+", "_", word.strip().lower())
+    return re.sub(r"[\s\-\u2010-\u2015\u2212]+", "_", unicodedata.normalize("NFKC", word).strip().lower())
 
 
 def first_line(documented: object) -> str:

@@ -82,7 +82,7 @@ def truth(condition: Value) -> Value:
 def shown(value: object) -> str:
     """A user's value, short enough for a message."""
     try:
-        text = repr(value)
+        text = "an empty value" if value is None else repr(value)
     except ValueError:  # an integer of thousands of digits
         return "so long a number"
     return text if len(text) <= 60 else text[:57] + "..."

@@ -51,6 +51,7 @@ def decode(data: bytes) -> str:
     except UnicodeDecodeError:
         text = data.decode("cp1252", errors="replace")
     text = re.sub("[\ufeff\u200b]", "", text).rstrip("\x1a\x00")
+    text = re.sub(r"(?m)^```\w*(?=\r|$)", "", text)  # the fence round a block copied from a page
     return re.sub("[\u00a0\u202f\u2009]", " ", re.sub(r"\r+\n|\r", "\n", text))
 
 

@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import unicodedata
 from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
@@ -17,9 +18,8 @@ from advect.spec.formula import shown
 from advect.spec.reader import decode, read_bytes
 
 NUMBER = re.compile(r"[-+]?(\d+[.,]?\d*|[.,]\d+)([ed][-+]?\d+)?", re.IGNORECASE | re.ASCII)
-STARTS_AS_DATA = re.compile(
-    r"""[\s"',;|]*([-+]?[.,]?\d|[-+]?(nan|inf|infinity|n/?a|null|none)\b|#n/a)""", re.IGNORECASE
-)
+SHEET_ERROR = r"#(?:N/A|[A-Z/0]+[!?])"  # such as #DIV/0!, which is a gap and not a comment
+GAP = re.compile(rf"[-+]?(nan|inf|infinity|n/?a|null|none)|{SHEET_ERROR}", re.IGNORECASE)
 
 
 class Table(NamedTuple):
@@ -49,28 +49,38 @@ def read_npy(data: bytes, path: Path) -> Array:
 
 def read_text(text: str, path: Path) -> Table:
     lines = {}
-    for line_number, line in enumerate(text.replace("−", "-").split("\n"), 1):
-        line = re.split(r"#(?![A-Z/0]+[!?A]\b|[A-Z/0]+[!?])|^\s*(?:%|//)", line)[0]  # but #N/A and #DIV/0! are gaps
+    for line_number, line in enumerate(unicodedata.normalize("NFKC", text).replace("−", "-").split("\n"), 1):
+        line = re.split(rf"(?!{SHEET_ERROR})#|^\s*(?:%|//)", line)[0]
         if line.strip(" \t,;\"'"):
             lines[line_number] = line
-    first = next((n for n, line in lines.items() if STARTS_AS_DATA.match(line) and not is_title(line)), None)
+    first = next((n for n, line in lines.items() if not is_heading(line)), None)
     if first is None:
         raise SpecError(f"{path} holds no numbers")
     heading = [line for n, line in lines.items() if n < first][-1:]
     lines = {n: line for n, line in lines.items() if n >= first}
     separator = find_separator(list(lines.values()))
     rows = {n: cells(line, separator) for n, line in lines.items()}
-    used = sorted({i for row in rows.values() for i, cell in enumerate(row) if cell})
-    names = cells(heading[0], separator) if heading else []
-    header = [normalise(re.sub(r"[(\[].*", "", names[i])) for i in used] if len(names) > used[-1] else []
-    points = any("." in line for line in lines.values())
+    names = [normalise(re.sub(r"[(\[].*", "", name)) for name in cells(heading[0], separator)] if heading else []
+    # A column without a digit or a gap in it is empty, or holds remarks.
+    used = sorted(
+        {i for row in rows.values() for i, cell in enumerate(row) if re.search(r"\d", cell) or GAP.fullmatch(cell)}
+    )
+    header = [names[i] for i in used] if used and len(names) > used[-1] else []
+    if not used or header in (["x"], ["z"]):
+        raise SpecError(f"{path} has no column of values")
+    points = any("." in row[i] for row in rows.values() for i in used if i < len(row))
     numbers = [[value(row[i] if i < len(row) else "", points, f"{path}:{n}") for i in used] for n, row in rows.items()]
     return Table(np.array(numbers), header)
 
 
-def is_title(line: str) -> bool:
-    """Such as `2D run` or `100 cells`. A row with a slip in it must not pass for one, and be dropped."""
-    return len(re.findall(r"[^\W\d_]{2,}", line)) > 0 and not re.search(r"[,;\t]|nan|inf|n/?a|null|none", line.lower())
+def is_heading(line: str) -> bool:
+    """A title or the names of the columns. A first row with a slip in it must not pass for one, and be dropped."""
+    first, *rest = (cell.strip("\"' ") for cell in re.split(r"[,;\t|]", line.strip(" \t,;|")))
+    if GAP.fullmatch(first.partition(" ")[0]) or re.match(r"\W*\d*[.,]\d", first):
+        return False
+    if not re.search(r"\d", first):
+        return True
+    return bool(re.search(r"^[^\W\d]|[^\W\d_]{2}", first)) and not (rest and all(map(NUMBER.fullmatch, rest)))
 
 
 def find_separator(lines: list[str]) -> str:
