@@ -136,7 +136,8 @@ class EntropySolution:
             y = np.maximum.accumulate(self.feet(edges)[0])
             u = self.carried_from(edges, y)
             gathered = np.diff(y) * means_between(self.start, y, self.breaks)
-            return (gathered + np.diff(self.t * u * u / 2)) / np.diff(edges)
+            # This is (x - y)^2 / 2t, in a form that an error in the foot does not move.
+            return (gathered + np.diff(u * (edges - y - self.t * u / 2))) / np.diff(edges)
 
         return Profile(values, means=means)
 

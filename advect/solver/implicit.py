@@ -35,8 +35,35 @@ class Newton:
     def solve(self, step_pass: Pass, state: Array, base: Array, t: float, dt: float) -> None:
         """Make state + outflow(state) = base, in place."""
         dt *= step_pass.dt_share
-        flat = state.reshape(-1)
         state[:] = base
+        if self.iterate(step_pass, state, base, t, dt) and not self.unphysical(state):
+            return
+        if self.linear and not abs(base).max() < 1e150:
+            state[:] = np.nan  # an unstable run has overflowed
+            return
+        # From far off Newton's method can fail, or find a false root. The true one grows out of a very short step.
+        reached, share, growth = base.copy(), 1e-4, 4.0
+        while not self.linear and growth > 1.05:
+            trial = min(share * growth, 1.0)
+            state[:] = reached
+            if not self.iterate(step_pass, state, base, t, trial * dt):
+                growth **= 0.5
+            elif trial == 1:
+                return
+            else:
+                reached, share = state.copy(), trial
+        raise Stopped(
+            "failed",
+            f"Newton's method did not converge in the step to t = {t:.6g}. "
+            "Try a smaller step, a smoother limiter such as van_albada, or an explicit integrator.",
+        )
+
+    def unphysical(self, state: Array) -> bool:
+        return bool(self.problem.equation.non_negative and state[0].min() < -1e-14 * state[0].max())
+
+    def iterate(self, step_pass: Pass, state: Array, base: Array, t: float, dt: float) -> bool:
+        """Improve the guess in `state`, and say whether it came to round-off."""
+        flat = state.reshape(-1)
 
         def residual() -> Array:
             self.problem.boundary.fill(state, t)
@@ -44,35 +71,28 @@ class Newton:
 
         error = residual()
         last_change = np.inf
-        for iteration in range(60):
+        for iteration in range(40):
             if not error.any():
-                return
+                return True
             if iteration == 0 or not self.linear:
                 try:
                     inverse = self.inverse(step_pass, state, dt)
                 except RuntimeError:  # the matrix is singular
-                    break
-            start, change, size = flat[self.unknowns], inverse(error), np.linalg.norm(error)
+                    return False
+            start, change, size = flat[self.unknowns], inverse(error), abs(error).sum()
             relative = self.relative(change, state)
             # A whole Newton step can overshoot across a limiter's kink or a steep front.
             for damping in 0.5 ** np.arange(6):
                 flat[self.unknowns] = start - damping * change
                 error = residual()
-                if relative < 1e-9 or np.linalg.norm(error) < size:
+                if relative < 1e-9 or abs(error).sum() < size:
                     break
             if not np.isfinite(error).all():
-                break
+                return False
             if relative < 1e-14 or last_change / 2 < relative < 1e-10:  # the second is the floor that round-off sets
-                return
+                return True
             last_change = relative
-        if self.linear and not abs(base).max() < 1e150:
-            state[:] = np.nan
-            return
-        raise Stopped(
-            "failed",
-            f"Newton's method did not converge in the step to t = {t:.6g}. "
-            "Try a smaller step, a smoother limiter such as van_albada, or an explicit integrator.",
-        )
+        return False
 
     def scales(self, state: Array) -> Array:
         """A typical size for each field. Water at rest has no discharge to go by, so its wave speed supplies one."""

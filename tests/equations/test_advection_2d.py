@@ -1,0 +1,125 @@
+import numpy as np
+import pytest
+from helpers import methods, order, solve, spec
+
+import advect
+from advect.equations import FLOWS
+from advect.solver.numpy_backend import stencils
+from advect.spec.build import build_problem
+
+LOPSIDED = {"name": "advection_2d", "flow": {"streamfunction": "sin(pi*x) * sin(pi*y) * (1 + x + y^2) / 6"}}
+SWIRL = {"name": "advection_2d", "flow": {"name": "swirl", "period": 0.6}}
+
+
+def uniform(u, v):
+    return {"name": "advection_2d", "flow": {"name": "uniform", "velocity": [u, v]}}
+
+
+@pytest.mark.parametrize("flow", [name for name in FLOWS if name != "streamfunction"])
+def test_flows_have_no_divergence(flow):
+    problem = build_problem(advect.Spec(**spec(equation={"name": "advection_2d", "flow": flow})))
+    u, v = problem.flow.face_velocities(np.linspace(0, 1, 12), np.linspace(0, 1, 8), 0.2)
+    assert abs(np.diff(u, axis=0) * 11 + np.diff(v, axis=1) * 7).max() < 1e-12 < abs(u).max()
+
+
+def test_variance_is_conserved():
+    result = solve(
+        equation=LOPSIDED, scheme="centered", integrator="implicit_midpoint", N=[30, 21], courant=2, end_time=3
+    )
+    assert result.spec["boundary"] == "wall"
+    assert np.ptp(result.diagnostics["mean_square"]) < 1e-12 * result.diagnostics["mean_square"][0]
+
+
+def test_the_product_rules_of_the_variance_proof_hold_for_the_solvers_operators():
+    problem = build_problem(advect.Spec(**spec(equation=LOPSIDED, scheme="centered")))
+    a, b, speed = np.random.default_rng(0).normal(size=(3, 20))
+
+    def flux(q, velocity):
+        return problem.equation.flux(problem.method, 1.0, 0)(stencils([q, velocity], 0, len(q) - 1, 1), 1.0)[0]
+
+    def mean(q):
+        return flux(q, np.ones(len(q)))
+
+    np.testing.assert_allclose(np.diff(a * b), mean(a) * np.diff(b) + mean(b) * np.diff(a), atol=1e-14)
+    faces = speed[:-1]
+    np.testing.assert_allclose(np.diff(flux(a, speed)), mean(faces * np.diff(a)) + a[1:-1] * np.diff(faces), atol=1e-14)
+
+
+@pytest.mark.parametrize("u", [1, -1])
+@pytest.mark.parametrize("v", [0.6, -0.6])
+def test_dst3_is_third_order_in_a_uniform_flow(u, v):
+    start = {"formula": "sin(2*pi*x) * cos(2*pi*y)"}
+    assert order((24, 48), equation=uniform(u, v), scheme="dst3", initial_condition=start) == pytest.approx(3, abs=0.1)
+
+
+@pytest.mark.parametrize("integrator", ["direct", "ssprk3"])
+def test_the_swirl_comes_back_at_second_order_or_better(integrator):
+    assert order((32, 64), equation=SWIRL, scheme="dst3", integrator=integrator, end_time=0.6) > 1.9
+
+
+def test_rotation_is_anticlockwise():
+    hill = {"name": "gaussian", "center": [0.7, 0.5], "width": 0.06}
+    result = solve(
+        equation="advection_2d", scheme={"name": "dst", "order": 7}, initial_condition=hill, N=50, end_time=0.25
+    )
+    q = result["q"][-1]
+    assert (result.x @ q.sum(axis=1) / q.sum(), result.y @ q.sum(axis=0) / q.sum()) == pytest.approx(
+        (0.5, 0.7), abs=1e-3
+    )
+    assert result.final_norms()["linf"] < 0.01
+
+
+def test_the_swirl_has_norms_at_whole_periods_only():
+    result = solve(equation=SWIRL, N=12, end_time=1.2, output_times={"every": 0.3})
+    assert [row["time"] for row in result.norms] == [0, 0.6, 1.2]
+
+
+@pytest.mark.parametrize("method", methods("advection_2d"))
+def test_mass_and_constants_are_kept(method):
+    settings = {"equation": LOPSIDED, "N": [14, 11], "end_time": 0.2} | method
+    assert np.ptp(solve(**settings).diagnostics["mass"]) < 1e-15
+    assert abs(solve(initial_condition="constant", **settings)["q"] - 1).max() < 1e-13
+
+
+@pytest.mark.parametrize("method", methods("advection_2d", lambda scheme, limiter: limiter and limiter.bounded))
+def test_splitting_keeps_a_limiters_bounds(method):
+    np.save("noise.npy", np.random.default_rng(2).random((17, 14)) ** 4 > 0.1)
+    courant = 0.5 if method["limiter"] in ("charm", "hcus", "hquick", "smart") else 1
+    result = solve(
+        equation=SWIRL, initial_condition={"file": "noise.npy"}, N=[17, 14], courant=courant, end_time=1, **method
+    )
+    assert result.diagnostics["min"].min() > -1e-14
+    assert result.diagnostics["max"].max() < 1 + 1e-14
+
+
+@pytest.mark.parametrize(("integrator", "dt"), [("direct", 0.4 / 40), ("euler", 0.4 / (10 + 40))])
+def test_what_courant_bounds(integrator, dt):
+    result = solve(equation=uniform(1, -2), integrator=integrator, N=[10, 20])
+    assert result.diagnostics["dt"][0] == pytest.approx(dt)
+
+
+def test_the_slotted_disc():
+    result = advect.solve("slotted_disc")
+    chord = 0.025 * np.sqrt(0.15**2 - 0.025**2) + 0.15**2 * np.arcsin(0.025 / 0.15)
+    assert result.diagnostics["mass"][0] == pytest.approx(np.pi * 0.15**2 - 0.05 * 0.1 - chord, rel=1e-6)
+    assert result.steps == 400
+    assert result.final_norms()["l1"] < 0.0115
+    assert result.diagnostics["min"].min() > -1e-15
+    assert result.diagnostics["max"].max() < 1 + 1e-15
+
+
+@pytest.mark.parametrize(
+    ("equation", "boundary", "words"),
+    [
+        ("advection_2d", "wall", "crosses the wall"),
+        ({"name": "advection_2d", "flow": {"streamfunction": "x*y"}}, None, "differs"),
+    ],
+)
+def test_a_flow_must_suit_its_boundary(equation, boundary, words):
+    with pytest.raises(advect.SpecError, match=words):
+        solve(equation=equation, boundary=boundary)
+
+
+def test_a_hill_leaves_a_channel():
+    result = solve(equation=uniform(1, 0), boundary={"x": "outflow", "y": "wall"}, scheme="dst3", end_time=1.2)
+    assert result.final_norms()["linf"] < 1e-5

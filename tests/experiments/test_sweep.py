@@ -1,0 +1,128 @@
+import csv
+from pathlib import Path
+
+import numpy as np
+import pytest
+from helpers import PLAIN_TEXT, command, spec, summary, write
+
+import advect
+
+SINE = {"initial_condition": "sine", "scheme": "dst3"}
+
+
+def study(vary, **settings):
+    return advect.sweep(spec(**settings), vary=vary, plots=False)
+
+
+def test_the_bundled_study():
+    found = summary("sweep")
+    dst3, lax = ([c for c in found["cases"] if c["parameters"]["scheme"] == name] for name in ("dst3", "lax_wendroff"))
+    assert [case["l2"] for case in dst3] == pytest.approx([2.443e-3, 3.135e-4, 3.964e-5, 4.959e-6], rel=2e-4)
+    assert [case["order"]["l2"] for case in lax] == pytest.approx([None, 1.94, 1.98, 2.00], abs=0.005)
+    directory = Path(found["run_dir"])
+    assert {path.name for path in directory.glob("*.*")} == {
+        *("spec.yaml", "summary.json", "report.html", "convergence.csv", "convergence.png", "solutions.png", "cost.png")
+    }
+    assert not list(directory.glob("cases/*/*.png"))
+    with (directory / "convergence.csv").open() as file:
+        assert [float(row["l2"]) for row in csv.DictReader(file)] == [case["l2"] for case in found["cases"]]
+    assert advect.load(dst3[0]["run_dir"]).norms[-1]["l2"] == dst3[0]["l2"]
+
+
+def test_the_default_ladder():
+    printed = command("sweep", "ppm_window", "--no-plots").stdout
+    assert [line.split()[0] for line in printed.splitlines() if "e-0" in line] == ["50", "100", "200", "400"]
+    assert "not smooth" in printed
+
+
+def test_the_ladder_refines_both_directions():
+    found = advect.sweep(spec(equation="advection_2d", N=[8, 12], end_time=0.01), plots=False)
+    assert [case["parameters"]["N"] for case in found.cases] == [[4, 6], [8, 12], [16, 24], [32, 48]]
+
+
+def test_orders_use_the_true_ratio_in_any_order():
+    found = study({"N": [50, 20, 30]}, **SINE)
+    assert [case["order"]["l2"] for case in found.cases] == pytest.approx([3, None, 3], abs=0.05)
+    assert found.fits[0]["l2"] == pytest.approx(3, abs=0.05)
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {},
+        {"grid": "nodes"},
+        {"grid": "nodes", "sampling": "average"},
+        {"sampling": "point"},
+        {"equation": {"name": "advection_2d", "flow": "uniform"}, "initial_condition": {"formula": "sin(2*pi*(x+y))"}},
+    ],
+)
+def test_self_convergence_needs_no_nested_grids(settings):
+    found = study({"N": [20, 30, 50, 70]}, exact="none", **SINE | settings)
+    assert [case["order"]["l2"] for case in found.cases] == pytest.approx([None, None, 3, 3], abs=0.1)
+    assert found.fits[0]["reference"] == "self-convergence"
+
+
+@pytest.mark.parametrize(("integrator", "order"), [("euler", 1), ("crank_nicolson", 2), ("rk4", 4)])
+def test_order_in_time_is_not_hidden_by_the_error_in_space(integrator, order):
+    found = study({"dt": [0.005, 0.003, 0.001]}, initial_condition="sine", integrator=integrator)
+    assert found.cases[-1]["order"]["l2"] == pytest.approx(order, abs=0.05)
+    assert (found.fits[0]["refined"], found.fits[0]["expected"]) == ("dt", order)
+
+
+def test_cases_may_refine_n_and_the_step_together():
+    cases = [{"N": n, "dt": 0.5 * n**-1.25} for n in (20, 40)]
+    (fit,) = study(
+        {"cases": cases}, scheme={"name": "dst", "order": 5}, integrator="rk4", initial_condition="sine"
+    ).fits
+    assert (fit["l2"], fit["expected"]) == pytest.approx((5, 5), abs=0.1)
+
+
+@pytest.mark.parametrize(
+    ("settings", "sizes", "words"),
+    [
+        ({"scheme": "weno5", "initial_condition": "sine", "courant": 0.9}, [160, 320], "integrator caps it"),
+        ({"initial_condition": "window"}, [100, 200], "a jump, for which a linear scheme gives about 0.5 in L1"),
+        ({"initial_condition": {"formula": "sin(x)"}}, [100, 200], "not smooth"),
+        ({"equation": "burgers", "initial_condition": {"name": "sine", "mean": 0.3}}, [100, 200], "not smooth"),
+        ({"scheme": "muscl", "limiter": "mc"}, [100, 200], "limiter clips peaks"),
+        ({"scheme": {"name": "dst", "order": 11}, "initial_condition": "sine"}, [100, 200], "Round-off"),
+        ({"scheme": "dst3"}, [6, 12], "too coarse"),
+    ],
+)
+def test_the_reason_for_an_unexpected_order(settings, sizes, words):
+    assert words in study({"N": sizes}, **settings).fits[0]["note"]
+
+
+def test_round_off_gives_no_order():
+    found = study({"N": [20, 40]}, courant=1)
+    assert found.cases[-1]["order"] == {"l1": None, "l2": None, "linf": None}
+    assert found.fits[0]["l1"] is None
+
+
+def test_a_diverged_case_is_a_marked_row():
+    options = ["--set=dt=0.01", "--set=end_time=9", "--vary=N=20,40,400"]
+    found = summary("sweep", write(PLAIN_TEXT), *options)
+    assert [case["status"] for case in found["cases"]] == ["completed", "completed", "diverged"]
+    assert [case["order"]["l2"] is None for case in found["cases"]] == [True, False, True]
+    assert found["status"] == "completed"
+    assert "diverged" in command("show", found["run_dir"]).stdout
+
+
+def test_a_sweep_that_refines_nothing_is_ranked():
+    printed = command("sweep", write(PLAIN_TEXT), "--vary=scheme=upwind,ppm,fromm").stdout
+    assert [line.split()[1] for line in printed.splitlines() if "e-0" in line] == ["ppm", "fromm", "upwind"]
+    assert next(Path("runs").glob("*/solutions.png"))
+
+
+def test_options_replace_what_the_block_varies():
+    found = summary("sweep", "--vary=scheme=fromm,ppm", "--set=N=30", "--no-plots")
+    assert [case["parameters"] for case in found["cases"]] == [{"scheme": "fromm"}, {"scheme": "ppm"}]
+
+
+def test_run_says_what_it_did_with_a_sweep_block():
+    assert "advect sweep" in command("run", "gaussian_convergence", "--no-plots").stderr
+
+
+def test_a_case_keeps_its_snapshots():
+    (case,) = study({"equation.velocity": [-1]}).cases
+    np.testing.assert_array_equal(advect.load(case["run_dir"])["q"], advect.solve(spec(equation={"velocity": -1}))["q"])

@@ -1,0 +1,83 @@
+"""What the tests share: a plain experiment, the methods of the registry, and the real command."""
+
+import json
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import advect
+from advect.schemes import SCHEMES
+from advect.spec.rules import schemes_for
+
+ROOT = Path(__file__).parent.parent
+COMMAND = [sys.executable, "-m", "advect"]
+PLAIN = {"scheme": "upwind", "initial_condition": "gaussian", "N": 40, "end_time": 0.3, "backend": "numpy"}
+PLAIN_TEXT = "scheme: lax_wendroff\ninitial_condition: gaussian\nN: 50\ncourant: 0.5\nend_time: 0.1\n"
+
+
+def spec(**changes):
+    step = {} if changes.keys() & {"dt", "dt_over_dx"} else {"courant": 0.4}
+    return PLAIN | step | changes
+
+
+def solve(**changes):
+    return advect.solve(spec(**changes))
+
+
+def from_values(values, **changes):
+    np.save("values.npy", values)
+    return solve(initial_condition={"file": "values.npy"}, N=len(values), exact="none", **changes)
+
+
+def order(sizes, norm="l1", **changes):
+    coarse, fine = (solve(N=n, diagnostics=0, **changes).final_norms()[norm] for n in sizes)
+    return np.log(coarse / fine) / np.log(sizes[1] / sizes[0])
+
+
+def methods(equation="advection", keep=lambda scheme, limiter: True):
+    """Every scheme with every limiter that it takes, as settings."""
+    found = []
+    for name in schemes_for(equation):
+        entry = SCHEMES[name]
+        for limiter in [None, *(entry.limiters or ())]:
+            if name == "custom" or limiter == "formula" or not keep(entry, limiter and entry.limiters[limiter]):
+                continue
+            scheme = {"name": "dst", "order": 6} if name == "dst" else name
+            found.append(pytest.param({"scheme": scheme, "limiter": limiter}, id=f"{name}+{limiter}"))
+    return found
+
+
+def scheme_name(method):
+    return method["scheme"] if isinstance(method["scheme"], str) else method["scheme"]["name"]
+
+
+def command(*words, status=0, **options):
+    done = subprocess.run([*COMMAND, *map(str, words)], capture_output=True, text=True, timeout=500, **options)
+    assert "Traceback" not in done.stderr
+    assert done.returncode == status, done.stderr
+    return done
+
+
+def refuse_constant(name):
+    raise AssertionError(f"{name} is not strict JSON")
+
+
+def summary(*words, **options):
+    return json.loads(command(*words, "--json", **options).stdout, parse_constant=refuse_constant)
+
+
+def write(text, name="spec.yaml"):
+    Path(name).write_bytes(text if isinstance(text, bytes) else text.encode())
+    return name
+
+
+def wait_for(condition, seconds=120):
+    deadline = time.monotonic() + seconds
+    while not (found := condition()):
+        assert time.monotonic() < deadline, "it never happened"
+        time.sleep(0.02)
+    return found

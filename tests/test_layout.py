@@ -1,0 +1,16 @@
+import ast
+
+import pytest
+from helpers import ROOT
+
+LAYERS = ["cli", "homework", "experiments", "plots", "analysis", "spec", "solver", "equations", "schemes"]
+
+
+@pytest.mark.parametrize("layer", LAYERS)
+def test_imports_point_down_and_only_the_command_prints(layer):
+    for path in (ROOT / "advect" / layer).glob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.ImportFrom) and node.module.startswith("advect."):
+                assert node.module.split(".")[1] not in LAYERS[: LAYERS.index(layer)], path
+            if isinstance(node, ast.Name) and layer != "cli":
+                assert node.id not in ("print", "eval"), path
