@@ -68,7 +68,7 @@ def test_the_readme_shows_the_real_example():
     [
         ("dst3", "monotone", 1, 1 / 2),
         ("muscl", "ultrabee", 1, 1 / 2),
-        ("ppm", "colella_woodward", 1, 1 / 3),
+        ("ppm", "monotone", 1, 1 / 3),
         ("muscl", "hcus", 2 / 3, 2 / 5),
         ("muscl", "hquick", 1 / 2, 1 / 3),
         ("muscl", "superbee", 1, 1 / 2),

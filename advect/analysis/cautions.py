@@ -53,8 +53,15 @@ def cautions_after(problem: Problem, result: Result) -> list[str]:
     if problem.equation.non_negative and (lowest := result.diagnostics["min"].min()) < 0:
         found.append(f"The {problem.equation.non_negative} fell to {lowest:.3g}, which is not physical.")
     if not (warns_of_instability(result.warnings) or problem.equation.linear or problem.adaptive):
-        fourier, reached = Fourier(problem), float(np.nanmax(result.diagnostics["courant"]))
-        if fourier.courant < reached < np.inf:
-            late = [text for text in cautions_at(fourier, reached) if text.startswith(UNSTABLE)]
+        fourier, fastest = Fourier(problem), float(np.nanmax(result.diagnostics["courant"]))
+        if fourier.courant < fastest < np.inf:
+            late = [text for text in cautions_at(fourier, fastest) if text.startswith(UNSTABLE)]
             found += [f"{text} The waves sped up to that under the fixed step." for text in late]
+    reached = max(result.diagnostics["max"].max(), -result.diagnostics["min"].min())
+    ordinary = max(problem.start.max(), -problem.start.min(), problem.boundary_sizes.max(initial=0))
+    if len(result.fields) == 1 and reached > 5 * ordinary > 0 and not warns_of_instability(result.warnings + found):
+        found.append(
+            f"{UNSTABLE}: the values grew to {reached:.3g}, though the true solution stays within {ordinary:.3g}. "
+            "The analysis of a periodic, linear problem did not foresee it, so suspect the boundary or a shock."
+        )
     return found

@@ -1,6 +1,7 @@
 """The order that a series of cases should show, and the likely reason where it shows another."""
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +17,9 @@ ROUGHNESS = {0: "a jump", 1: "a kink", 2: "a jump in the curvature"}
 class Observed(NamedTuple):
     in_time: bool
     step_power: float  # dt is in proportion to dx to this power, along the series
-    orders: dict[str, float | None]  # of the finest pair that has any
+    jump_power: Callable[[], float]  # the largest difference between neighbours goes like dx to this power
+    unstable: bool
+    orders: dict[str, float | None]  # of the finest pair
     broken: bool  # a case diverged, failed or blew up
     round_off: bool
 
@@ -73,6 +76,9 @@ def expectation(problem: Problem, seen: Observed) -> tuple[float | None, str]:
             note = (
                 f"The integrator caps it: {problem.integrator} is order {in_time}, and the scheme {in_space} in space."
             )
+        elif not in_time and problem.equation.diffusive and 0.05 < seen.step_power < in_space - 0.1:
+            expected = round(seen.step_power, 1)
+            note = "The integrator caps it: direct is first order in dt where there is diffusion. Try ssprk3."
     orders = [order for order in seen.orders.values() if order is not None]
     if seen.broken:
         return expected, "A case diverged, failed or grew without bound, and gives no order; see its warning."
@@ -80,6 +86,10 @@ def expectation(problem: Problem, seen: Observed) -> tuple[float | None, str]:
         return expected, "Round-off is reached, and an error at round-off gives no order."
     if not orders or expected is None or all(abs(order - expected) < 0.25 for order in orders):
         return expected, note
+    if seen.unstable and min(orders) < expected:
+        return expected, "The set-up is unstable, and finer grids give the instability more steps to grow in."
+    if problem.method.direct and abs(seen.step_power - 1) > 0.2 and not (seen.in_time or problem.equation.diffusive):
+        return expected, "The Courant number changes along the series, and a direct scheme's error changes with it."
     if min(orders) > expected - 0.25:
         if expected < in_space < math.inf:
             return expected, f"The error in space still dominates; on finer grids {problem.integrator} caps the order."
@@ -93,7 +103,13 @@ def shortfall(problem: Problem, seen: Observed, expected: float) -> str:
         if not method.linear:
             return "A limiter switches from step to step, which hides the integrator's order."
         return "The steps are too coarse to show the final order, or the error in space hides it."
-    rough = min(smoothness(problem, t) for t in (0.0, problem.timing.end_time))
+    rough = smoothness(problem, 0.0)
+    velocity = getattr(problem.equation, "velocity", 0) if problem.equation.linear else 0
+    if velocity and problem.boundary.sides[velocity < 0].kind == "outflow" and rough == math.inf and expected > 1:
+        return "The flow enters at an outflow end, which copies the end value: that is first order."
+    rough = min(rough, smoothness(problem, problem.timing.end_time))
+    if not (problem.exact or problem.equation.linear or problem.equation.diffusive) and seen.jump_power() < 0.4:
+        rough = 0.0  # a shock has formed
     if rough < expected + 0.5 and not (problem.equation.linear and problem.equation.diffusive):
         kind = ROUGHNESS.get(round(rough), "a jump in a higher derivative")
         kind = kind if problem.initial[0].front is None else "a front of infinite slope"

@@ -134,9 +134,12 @@ class Explanation:
         fourier = self.fourier
         parts = "" if self.problem.method.direct else f" ({self.order_space} in space, {self.order_time} in time)"
         growth = f"At Courant number {fourier.courant:.5g} the largest |G| is {fourier.growth(fourier.courant):.8g}."
+        stable = f"Stable {self.range_text(self.limit)}."
+        if self.tvd_limit > self.limit:
+            stable = f"The limiter makes it stable {self.range_text(self.tvd_limit)}. Beneath it: {stable}"
         found = [
             Statement("Order", f"{self.order} at a fixed Courant number{parts}."),
-            Statement("Stability", f"Stable {self.range_text(self.limit)}. {growth}"),
+            Statement("Stability", f"{stable} {growth}"),
             Statement("Maximum principle", f"All weights are non-negative {self.range_text(self.positive_limit)}."),
         ]
         if self.limiter:

@@ -43,6 +43,14 @@ def take_branch(op: str, *args: Any) -> tuple[Any, Value]:
     return number, Node(op, *terms)
 
 
+def carry_nudge(op: str, *args: Any) -> Any:
+    try:
+        return calculate(op, *args)
+    except TypeError:  # a function of real numbers only, such as cbrt
+        above, below = (calculate(op, *(np.real(a) + step * np.imag(a) for a in args)) for step in (1e34, -1e34))
+        return (above + below) / 2 + 1j * (above - below) / 2e34
+
+
 class LinearScheme:
     def __init__(self, method: Method) -> None:
         self.offsets = method.offsets
@@ -65,7 +73,7 @@ class LinearScheme:
         units = np.eye(len(self.offsets))
         q = {k: unit if self.exact else self.base[k] + 1e-40j * unit for k, unit in zip(self.offsets, units)}
         with np.errstate(all="ignore"):
-            values = self.face(q, np.float64(nu), calculate, lambda constant: constant) + 0 * units[0]
+            values = self.face(q, np.float64(nu), carry_nudge, lambda constant: constant) + 0 * units[0]
         return dict(zip(self.offsets, (values if self.exact else values.imag * 1e40).tolist()))
 
     def order(self, nu: float) -> int:

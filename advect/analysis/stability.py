@@ -129,10 +129,13 @@ class Fourier:
 
     def positive(self, courant: float) -> bool:
         """Whether every new value is a mean of old ones with no negative weight: the maximum principle."""
-        return bool(np.fft.irfft(self.factor(courant)).min() > -1e-13)
+        return bool(np.fft.irfft(stability_function(self.integrator, self.spectrum(courant))).min() > -1e-13)
 
 
 def flows_left(problem: Problem) -> bool:
     if problem.flow:
-        return any((problem.coefficients(t) < 0).any() for t in problem.flow.times(problem.timing.end_time, 8))
+        return any(
+            (problem.coefficients(t) < 0).any()
+            for t in problem.flow.times(problem.grid.domain, problem.timing.end_time)
+        )
     return getattr(problem.equation, "velocity", 0) < 0

@@ -50,8 +50,13 @@ class Advection(Equation):
     def beyond(self, side: Side, end: float, t: float) -> Profile:
         if self.velocity == 0:
             return super().beyond(side, end, t)
-        # Each place holds the value that crosses the end when that place does. This keeps a scheme's full order.
-        return Profile(lambda x: side.at(np.maximum(t - (x - end) / self.velocity, 0.0)))
+
+        def carried_in(x: Array) -> Value:
+            """The value that crosses the end when this place does. That keeps a scheme's full order."""
+            values = side.at(np.maximum(t - (x - end) / self.velocity, 0.0))
+            return np.where(np.isfinite(values), values, side.at(t))  # a formula need not hold past the end time
+
+        return Profile(carried_in)
 
     def exact(self, setting: Setting) -> Exact | None:
         (start,), (interval,) = setting.initial, setting.domain

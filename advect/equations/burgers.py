@@ -58,9 +58,10 @@ class Burgers(ConservationLaw):
 
     def exact(self, setting: Setting) -> Exact | None:
         (start,), (interval,) = setting.initial, setting.domain
-        ends = start.values(np.array(interval))
+        ends = start.held(interval)(np.array([-np.inf, np.inf]))
+        size = abs(start(np.linspace(*interval, 9))).max()
         forced = any(
-            side.kind == "dirichlet" and (callable(side.value) or abs(side.value - end) > 1e-14 * abs(ends).max())
+            side.kind == "dirichlet" and (callable(side.value) or abs(side.value - end) > 1e-12 * size)
             for side, end in zip(setting.sides, ends)
         )
         if self.diffusive or forced:

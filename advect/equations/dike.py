@@ -90,11 +90,11 @@ class Dike(Equation):
         """The height over which the steady width goes from start to end: the integral of beta b^3 / (alpha b^3 - Q)."""
 
         def primitive(b: Value) -> Array:
-            with np.errstate(divide="ignore", invalid="ignore"):
+            with np.errstate(all="ignore"):
                 logarithm = np.log(abs(b - level) / np.sqrt(b * b + b * level + level * level))
                 closed = b + level / 3 * (logarithm + np.sqrt(3) * np.arctan2(np.sqrt(3) * level, 2 * b + level))
                 # Far below the level the closed form cancels away its digits, and the series takes over.
-                share = cube(b / level)
+                share = cube(np.divide(b, level))
                 series = -b * sum(share**n / (3 * n + 1) for n in range(1, 10))
             at_zero = level / np.sqrt(3) * np.arctan2(np.sqrt(3) * level, level)
             return np.where(abs(share) < 0.01, series, closed - at_zero)

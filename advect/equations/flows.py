@@ -12,6 +12,12 @@ from advect.registry import Registry, first_line
 StreamFunction = Callable[[Array, Array, float], Array]
 
 
+def scattered_times(end: float, count: int) -> Array:
+    """One in each of `count` equal spans, but unevenly, so that they cannot fall in with a period of the data."""
+    n = np.arange(count)
+    return (n + (n * n * 0.6180339887498949 + 0.5) % 1) * (end / count)
+
+
 class Flow(NamedTuple):
     psi: StreamFunction
     steady: bool = True
@@ -25,14 +31,20 @@ class Flow(NamedTuple):
         dx, dy = ((edges[-1] - edges[0]) / (len(edges) - 1) for edges in (x_edges, y_edges))
         return np.diff(psi, axis=1) / dy, np.diff(psi, axis=0) / -dx
 
-    def times(self, end_time: float, count: int) -> list[float]:
-        """When to look at the flow. Steps of the golden ratio cannot fall in with a period of its own."""
-        return [0.0] if self.steady else [end_time, *(np.arange(count) * 0.6180339887498949 % 1 * end_time)]
+    def times(self, domain: Domain, end_time: float) -> list[float]:
+        """When to look at the flow: through the run, and at its fastest on a grid coarse enough to watch for gusts."""
+        if self.steady:
+            return [0.0]
+        x, y = (left + scattered_times(right - left, 9) for left, right in domain)
+        times: Any = scattered_times(end_time, 2**14)
+        psi = np.broadcast_to(self.psi(x[:, None, None], y[:, None], times), (9, 9, len(times)))
+        fastest = [times[abs(np.diff(psi, axis=axis)).max(axis=(0, 1)).argmax()] for axis in (0, 1)]
+        return [0.0, end_time, *times[::1024], *fastest]
 
     def misfit(self, domain: Domain, end_time: float, axis: int, kind: str) -> bool:
         """Whether the flow crosses a wall at the ends of this axis, or differs between periodic ends."""
         edges = [np.linspace(*interval, 38) for interval in domain]
-        for t in self.times(end_time, 8):
+        for t in self.times(domain, end_time):
             velocities = self.face_velocities(edges[0], edges[1], t)
             low, high = np.take(velocities[axis], [0, -1], axis).swapaxes(0, axis)
             fault = {"wall": np.maximum(abs(low), abs(high)), "periodic": abs(high - low)}.get(kind, np.zeros(1))

@@ -104,6 +104,8 @@ def constant(domain: Domain, *, value: float = 1.0) -> Profile:
 @initial_condition(boundary="outflow")
 def step(domain: Domain, *, left: float = 1.0, right: float = 0.0, position: Position = 0.5) -> Profile:
     """The value left below the position, and right from there on."""
+    if not domain[0][0] < position < domain[0][1]:
+        raise SpecError(f"the position ({position:g}) must lie inside the domain {list(domain[0])}")
     return Profile(
         lambda x: np.where(x < position, left, right),
         [position],

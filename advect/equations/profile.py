@@ -56,8 +56,16 @@ class Profile:
         )
 
     def held(self, interval: Interval) -> "Profile":
-        """Continued beyond each end by its value there."""
-        return self.moved(lambda x: [np.clip(x, *interval)], np.append(self.breaks, interval))
+        """Continued beyond each end by its value just inside, in case it jumps right there."""
+        left, right = interval
+        first, last = self(np.array([left + slack(interval) / 200, right - slack(interval) / 200]))
+
+        def continued(inside: Callable[[Array], Array], margin: float) -> Callable[[Array], Array]:
+            return lambda x: np.select(
+                [x < left - margin, x > right + margin], [first, last], inside(np.clip(x, left, right))
+            )
+
+        return Profile(continued(self, 0.0), np.append(self.breaks, interval), continued(self.values, slack(interval)))
 
 
 def filled(values: Array, position: Sequence[Array]) -> Array:

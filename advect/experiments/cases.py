@@ -108,6 +108,7 @@ def case_row(case: Case, directory: Path, result: Result | None = None, status: 
         "order": dict.fromkeys(NORMS),
         "integrator": case.spec.integrator,
         "dx": case.dx,
+        "intervals": list(case.spec.shape),
         "dt": case.dt,
         "steps": result.steps if result else 0,
         "solve_seconds": result.solve_seconds if result else None,

@@ -25,7 +25,7 @@ def comparison(results: Sequence[Result]) -> list[dict[str, Any]]:
     rows = []
     for result, settings in zip(results, differing_settings(results)):
         time = shared or float(result.t[-1])
-        norms: dict[str, Any] = next((row for row in result.norms if row["time"] == time), {})
+        norms: dict[str, Any] = next((row for row in result.norms if row["time"] == time > 0), {})
         head = {"name": result.name, "run_dir": result.run_dir, "status": result.status, "settings": settings}
         rows.append(head | {"time": time} | {norm: norms.get(norm) for norm in NORMS})
     return rows

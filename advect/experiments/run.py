@@ -6,6 +6,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from advect.analysis.cautions import cautions_after, cautions_before
 from advect.errors import SpecError
 from advect.experiments.files import Folder, new_directory, unwritable, write_summary
@@ -29,7 +31,8 @@ def ignore(_: object) -> None:
 
 def prepare(spec: Spec) -> Problem:
     problem = build_problem(spec)
-    problem.warnings += cautions_before(problem)
+    with np.errstate(all="ignore"):
+        problem.warnings += cautions_before(problem)
     return problem
 
 
@@ -51,7 +54,8 @@ def outcome(march: March, settings: dict[str, Any]) -> Result:
     result = march.result()
     result.spec = settings
     if march.samples:
-        result.warnings = result.warnings + cautions_after(march.problem, result)
+        with np.errstate(all="ignore"):
+            result.warnings = result.warnings + cautions_after(march.problem, result)
     return result
 
 

@@ -7,6 +7,9 @@ from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
+from advect.analysis.cautions import warns_of_instability
 from advect.analysis.convergence import change_between, fitted_order, order_from_changes
 from advect.analysis.expectation import Observed, expectation
 from advect.equations.profile import Array
@@ -66,7 +69,12 @@ def above_round_off(error: float | None, row: Row) -> float | None:
 
 def measure_series(rows: list[Row], final: Callable[[int], tuple[Array, Grid]], finest: Problem) -> Row:
     """Fill in the orders of a series, and return its fit. `final(i)` gives the last snapshot of its case i."""
-    in_time = rows[0]["dx"] == rows[-1]["dx"]
+    # Only the directions that are refined count towards the spacing.
+    refined = [axis for axis, counts in enumerate(zip(*(row["intervals"] for row in rows))) if len(set(counts)) > 1]
+    in_time = not refined
+    for row in rows if refined else ():
+        widths = [np.ptp(finest.grid.domain[axis]) / row["intervals"][axis] for axis in refined]
+        row["dx"] = float(math.prod(widths) ** (1 / len(refined)))
     spacings = [row["dt" if in_time else "dx"] for row in rows]
     sound = [not blew_up(row) for row in rows]
     has_exact = all(row["l2"] is not None for row, good in zip(rows, sound) if good)
@@ -95,9 +103,18 @@ def measure_series(rows: list[Row], final: Callable[[int], tuple[Array, Grid]], 
         if not has_exact:
             row |= row.get("change", {})
     first, last = rows[0], rows[-1]
+    previous = max((i for i, spacing in enumerate(spacings) if spacing != spacings[-1]), default=0)
+    refinement = math.log(spacings[previous] / spacings[-1]) or math.inf
+
+    def steepening() -> float:
+        coarse, fine = (abs(np.diff(final(i)[0], axis=0)).max() for i in (previous, len(rows) - 1))
+        return math.log(coarse / fine) / refinement if coarse and fine else 1.0
+
     seen = Observed(
         in_time,
-        step_power=0.0 if in_time else math.log(first["dt"] / last["dt"]) / math.log(first["dx"] / last["dx"]),
+        step_power=math.log(rows[previous]["dt"] / last["dt"]) / refinement,
+        jump_power=steepening,
+        unstable=warns_of_instability(last["warnings"]),
         orders=last["order"],
         broken=not all(sound),
         round_off=sound[-1] and len(rows) >= span and sizes["l1"][-1] is None,

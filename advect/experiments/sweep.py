@@ -11,7 +11,7 @@ from typing import Any
 from advect.errors import SpecError
 from advect.experiments.cases import Case, Task, case_row, check_cases, solve_case
 from advect.experiments.executors import Workers, cluster, completed, in_process, local_pool
-from advect.experiments.files import Folder, new_directory, unwritable, write_csv, write_summary, yaml_text
+from advect.experiments.files import Folder, new_directory, strict, unwritable, write_csv, write_summary, yaml_text
 from advect.experiments.interrupts import Interrupted, Signals
 from advect.experiments.load import load_run, read_summary
 from advect.experiments.pictures import redraw
@@ -103,7 +103,10 @@ def choose_workers(
 def saved_row(case: Case, directory: Path) -> dict[str, Any]:
     with suppress(SpecError):
         if directory.exists() and (result := load_run(directory)).status in ("completed", "diverged"):
-            return case_row(case, directory, result)
+            # The sweep's spec may have been edited since. A profile file has another name in the copy.
+            copied = {"initial_condition": None} if case.spec.initial_condition.name == "file" else {}
+            if result.spec | copied == strict(case.spec.resolved()) | copied:
+                return case_row(case, directory, result)
     return case_row(case, directory)
 
 

@@ -126,4 +126,7 @@ def comparison_table(runs: list[Row]) -> Table:
         ]
         for n, run in enumerate(runs, 1)
     ]
-    return Table("", ["", "settings that differ", "t", *NORM_HEADS, ""], rows)
+    apart = ["These runs share no output time, so each is shown at its last."] * (
+        len({run["time"] for run in runs}) > 1
+    )
+    return Table("", ["", "settings that differ", "t", *NORM_HEADS, ""], rows, apart)

@@ -31,6 +31,8 @@ class Node(np.lib.mixins.NDArrayOperatorsMixin):
         self.args = args
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *args: Any, **options: Any) -> "Node":
+        if any(target.op == "input" for target in options.get("out", ())):
+            raise TypeError("it changes q or nu in place, which would alter the solution; write f = f + x for f += x")
         return Node(ufunc.__name__, *args)
 
     def __array_function__(self, function: Any, types: Any, args: Any, options: Any) -> "Node":

@@ -8,7 +8,7 @@ import numpy as np
 
 from advect.equations import Equation
 from advect.equations.base import Exact, Side
-from advect.equations.flows import Flow
+from advect.equations.flows import Flow, scattered_times
 from advect.equations.profile import Array, Profile
 from advect.schemes import Method
 from advect.solver.boundary import Boundary
@@ -98,22 +98,38 @@ class Problem:
     def flow_pace(self) -> Pace:
         """The peak over the whole run: a step that grew where a flow pauses would leap over its next start."""
         assert self.flow
-        peaks = [abs(self.coefficients(t)).max(axis=1) for t in self.flow.times(self.timing.end_time, 64)]
-        by_axis = np.array(peaks) / self.grid.spacing
-        return Pace(float(by_axis.max() if self.method.direct else by_axis.sum(axis=1).max()), 0.0)
+        edges = self.grid.edges(0), self.grid.edges(1)
+        rates = []
+        for t in self.flow.times(self.grid.domain, self.timing.end_time):
+            courants = [u / dx for u, dx in zip(self.flow.face_velocities(*edges, t), self.grid.spacing)]
+            largest = [abs(courant).max() for courant in courants]
+            # Where a flow parts within one cell, a single sweep must still leave something in that cell.
+            parting = 1.1 * abs(np.diff(courants[0], axis=0)).max()
+            rates.append(np.max([*largest, parting]) if self.method.direct else sum(largest))
+        return Pace(float(np.max(rates)), 0.0)
 
     @cached_property
-    def boundary_paces(self) -> tuple[Array, list[Pace]]:
-        """Times through the run, and the pace of the Dirichlet values then, where those drive the step."""
-        times = np.linspace(0, self.timing.end_time, 257 if self.boundary.moving and not self.equation.linear else 0)
-        return times, [self.pace(self.boundary.values(t)[None]) for t in times]
+    def boundary_sizes(self) -> Array:
+        """The largest Dirichlet value in each of many equal spans of the run, where those values vary."""
+        if not self.boundary.moving:
+            return np.zeros(0)
+        end, sides = self.timing.end_time, self.boundary.sides
+        if any(side.kind == "exact" for side in sides):  # these are dear, but seldom wild
+            return np.array([abs(self.boundary.values(t)).max() for t in scattered_times(end, 128)])
+        times = scattered_times(end, 2**18).reshape(-1, 64)
+        return np.max([abs(side.at(times) + 0 * times).max(axis=1) for side in sides], axis=0)
+
+    def boundary_pace(self, start: float, stop: float) -> Pace:
+        sizes = self.boundary_sizes
+        first, last = (int(min(t / self.timing.end_time, 1) * len(sizes)) for t in (start, stop))
+        return self.pace(np.full((len(self.equation.fields), 1), sizes[first : last + 1].max(initial=0)))
 
     @cached_property
     def peak_pace(self) -> Pace:
         """The fastest that can be foreseen from the initial and boundary values."""
         if self.equation.linear:
             return self.pace(np.zeros((1, 1)))
-        return max([self.pace(self.start), *self.boundary_paces[1]], key=lambda pace: pace.rate)
+        return max([self.pace(self.start), self.boundary_pace(0, self.timing.end_time)], key=lambda pace: pace.rate)
 
     @property
     def adaptive(self) -> bool:

@@ -93,11 +93,9 @@ class Stepper:
             return self.whole_dt
         rate = problem.pace(self.state).rate
         dt = problem.step_for(rate)
-        times, paces = problem.boundary_paces
-        if paces:
+        if problem.boundary.moving and dt > 0:
             # A boundary that is about to rise from rest must not be stepped over.
-            ahead = paces[slice(*times.searchsorted([self.t, self.t + dt], "right"))]
-            dt = problem.step_for(max([rate, *(pace.rate for pace in ahead)]))
+            dt = problem.step_for(max(rate, problem.boundary_pace(self.t, self.t + dt).rate))
         if not dt >= self.least_dt:
             raise Stopped(
                 "diverged", f"The run diverged at t = {self.t:.6g}: the values grew until the step collapsed."

@@ -181,6 +181,8 @@ def remarks(spec: Spec, problem: Problem) -> Iterator[str]:
         yield f"{spec.limiter.name} depends on the Courant number only in direct linear advection; here it has nu = 0."
     if spec.initial_condition.name == "file" and spec.exact == "auto" and len(spec.shape) == 1 and problem.exact:
         yield "A file gives no values between its points, so the exact solution fills them in with steps or lines."
+    if method.riemann and problem.grid.nodes and problem.boundary.given_ends and not equation.diffusive:
+        yield "On nodes a Dirichlet end keeps its value even while the flow leaves there; on cells it gives way."
     velocity = getattr(equation, "velocity", 0) if equation.linear and not equation.diffusive else 0
     downstream = problem.boundary.sides[velocity > 0].kind
     if velocity and downstream == "dirichlet" and (problem.grid.nodes or method.offsets[-1] > 0):

@@ -4,6 +4,7 @@ import inspect
 from collections.abc import Callable
 from typing import Annotated, Any
 
+import numpy as np
 from pydantic import (
     BaseModel,
     BeforeValidator,
@@ -109,7 +110,8 @@ class Spec(BaseModel):
         source = source or Source(settings)
         mistakes = step_mistakes(source.data)
         try:
-            super().__init__(**{"name": source.default_name} | source.data)
+            with np.errstate(all="ignore"):
+                super().__init__(**{"name": source.default_name} | source.data)
         except ValidationError as error:
             mistakes += [mistake for detail in error.errors() for mistake in translated(detail)]
         if mistakes or source.mistakes:

@@ -11,6 +11,10 @@ from advect.solver.grid import Grid
 from advect.spec.formula import Formula, shown
 from advect.spec.table import Table
 
+COLUMN_NAMES = {"z": "x", "depth": "h", "discharge": "hu", "velocity": "u"} | dict.fromkeys(
+    ["", "i", "j", "row"], "index"
+)
+
 
 def formulas(given: Any, variables: Sequence[str]) -> list[Formula]:
     return [Formula(text, variables) for text in (given.values() if isinstance(given, dict) else [given])]
@@ -67,27 +71,36 @@ def split_columns(table: Table, grid: Grid, fields: Sequence[str]) -> tuple[Arra
     numbers, header = table.numbers, table.header
     if len(numbers) <= len(fields) + 1 < numbers.shape[1]:
         numbers, header = numbers.T, []
+    names = [COLUMN_NAMES.get(name, name) for name in header]
     columns = list(numbers.T)
-    named_x = next((i for i, name in enumerate(header) if name in ("x", "z")), None)
-    if named_x is None and len(columns) == len(fields) > 1 and not header and (np.diff(columns[0]) > 0).all():
-        raise SpecError(
-            f"the columns could be x and {fields[0]}, or {' and '.join(fields)}; name them in a header line"
-        )
-    x_column = named_x if named_x is not None and len(columns) > 1 else 0 if len(columns) > len(fields) else None
+    if len(columns) > 1 and names[:1] == ["index"] and counts_rows(columns[0]):
+        columns, names = columns[1:], names[1:]
+    if not names and len(columns) == len(fields) > 1 and (np.diff(columns[0]) > 0).all():
+        raise SpecError(f"the columns could be x and h, or {' and '.join(fields)}; name them in a header line")
+    x_column = names.index("x") if "x" in names else 0 if len(columns) > len(fields) else None
     x = None if x_column is None else columns.pop(x_column)
-    names = [name for i, name in enumerate(header) if i != x_column]
-    if set(fields) <= set(names):
-        columns = [columns[names.index(field)] for field in fields]
-    if len(columns) > len(fields):
-        raise SpecError(
-            f"the file has {numbers.shape[1]} columns; expected {', '.join(fields)}, with or without x first"
-        )
+    named = dict(zip((name for i, name in enumerate(names) if i != x_column), columns))
+    if len(fields) > 1 and named.keys() == {"h", "u"}:
+        columns = [named["h"], named["h"] * named["u"]]
+    elif set(fields) <= named.keys():
+        columns = [named[field] for field in fields]
+    elif len(columns) > len(fields) or not columns or (len(fields) > 1 and named.keys() - {"h"}):
+        found = f"the columns {', '.join(header)}" if header else f"{numbers.shape[1]} columns"
+        raise SpecError(f"the file has {found}; expected {', '.join(fields)}, with or without x first")
     return x, np.array(columns + [0 * columns[0]] * (len(fields) - len(columns)))
+
+
+def counts_rows(column: Array) -> bool:
+    return column[0] in (0, 1) and bool((np.diff(column) == 1).all())
 
 
 def check_cover(x: Array, grid: Grid) -> None:
     """Half an interval may be missing at each end, as with cell centres; a whole one, as with periodic nodes."""
     ((left, right),) = grid.domain
+    if counts_rows(x) and right - left < (len(x) - 1) / 2:
+        raise SpecError(
+            "the first column counts the rows and cannot be x on this domain; remove it, or head it `index`"
+        )
     spare = (1 if grid.periodic else 0.5) * 1.02
     if x[0] - left > spare * (x[1] - x[0]) or right - x[-1] > spare * (x[-1] - x[-2]):
         raise SpecError(f"x runs from {x[0]:g} to {x[-1]:g}, which does not cover the domain [{left:g}, {right:g}]")

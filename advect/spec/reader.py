@@ -88,6 +88,8 @@ class Document:
         line = lines[min(mark.line if mark else 0, len(lines) - 1)]
         if re.match(r" *\t", line):
             return self.fault(mark, "this line is indented with a tab; YAML needs spaces")
+        if "nesting depth" in str(error.problem):
+            return self.fault(mark, f"a spec may nest at most {limits.SPEC_DEPTH} deep")
         problem = f"{error.problem} {error.context or ''}".strip()
         return self.fault(mark, f"cannot read {line.strip()[:60]!r} as YAML: {problem}. A line reads `key: value`")
 

@@ -80,7 +80,8 @@ def is_heading(line: str) -> bool:
         return False
     if not re.search(r"\d", first):
         return True
-    return bool(re.search(r"^[^\W\d]|[^\W\d_]{2}", first)) and not (rest and all(map(NUMBER.fullmatch, rest)))
+    slip = re.search(r"\d[.,]\d", first) and rest and all(map(NUMBER.fullmatch, rest))
+    return bool(re.search(r"^[^\W\d]|[^\W\d_]{2}", first)) and not slip
 
 
 def find_separator(lines: list[str]) -> str:

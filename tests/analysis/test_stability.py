@@ -109,3 +109,15 @@ def test_warnings(settings, words):
 def test_sound_set_ups_get_no_warning_of_instability(method, courant):
     warnings = solve(courant=courant, end_time=1e-7, **method).warnings
     assert not [warning for warning in warnings if "unstable" in warning or "TVD" in warning]
+
+
+def test_growth_that_the_analysis_cannot_foresee_is_reported():
+    result = solve(
+        equation="advection_2d",
+        scheme="centered",
+        boundary="outflow",
+        initial_condition="cosine_bell",
+        N=24,
+        end_time=10,
+    )
+    assert "suspect the boundary" in result.warnings[-1]

@@ -22,6 +22,12 @@ def mine(q, nu):
 def branching(q, nu):
     return max(q[0], q[1])
 
+@advect.register_scheme
+def meddling(q, nu):
+    face = q[0]
+    face += (q[1] - q[0]) / 2
+    return face
+
 @advect.register_limiter
 def flat(r, nu):
     return 1
@@ -77,6 +83,7 @@ def test_faults_in_a_plugin():
     run = ["run", write(PLAIN_TEXT), "--plugin=p.py"]
     write(PLUGIN, "p.py")
     assert "branches on the data" in command(*run, "--set=scheme=branching", status=2).stderr
+    assert "in place" in command(*run, "--set=scheme=meddling", status=2).stderr
     write("x = 1\ny = x / 0\n", "p.py")
     assert "p.py:2: the plugin failed: ZeroDivisionError" in command(*run, status=2).stderr
 

@@ -94,3 +94,13 @@ def test_a_hill_leaves_through_an_outflow():
 def test_walls_keep_diffusing_mass_in():
     result = solve(equation={"velocity": 0, "diffusivity": 1}, boundary="wall", end_time=0.05)
     assert np.ptp(result.diagnostics["mass"]) < 1e-15
+
+
+def test_a_jump_on_an_open_end_belongs_to_the_inside():
+    result = solve(initial_condition={"formula": "0 < x < 0.3"}, boundary="outflow", courant=1)
+    assert result.final_norms()["linf"] < 1e-12
+
+
+def test_an_inflow_need_not_hold_past_the_end_time():
+    result = solve(boundary={"left": {"dirichlet": "sqrt(0.3 - t)"}, "right": "outflow"}, scheme="dst3")
+    assert result.status == "completed"

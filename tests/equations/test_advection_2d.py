@@ -123,3 +123,24 @@ def test_a_flow_must_suit_its_boundary(equation, boundary, words):
 def test_a_hill_leaves_a_channel():
     result = solve(equation=uniform(1, 0), boundary={"x": "outflow", "y": "wall"}, scheme="dst3", end_time=1.2)
     assert result.final_norms()["linf"] < 1e-5
+
+
+def test_a_gust_is_not_stepped_over():
+    gust = {"name": "advection_2d", "flow": {"streamfunction": "y * exp(-((t - 0.03) / 0.0002)^2) * 1000"}}
+    result = solve(
+        equation=gust, scheme="dst3", initial_condition={"formula": "sin(2*pi*x)"}, N=[20, 4], courant=0.9, end_time=0.1
+    )
+    np.testing.assert_allclose(result["q"][-1, :, 0], np.sin(2 * np.pi * (result.x - 0.2 * np.sqrt(np.pi))), atol=0.01)
+
+
+def test_bounds_hold_where_a_flow_parts_within_a_cell():
+    flow = {"streamfunction": "sin(pi*x) * sin(pi*y) * tanh(60*(x - 0.47)) * tanh(60*(y - 0.52))"}
+    settings = {
+        "scheme": "ppm",
+        "limiter": "monotone",
+        "initial_condition": {"formula": "x < 0.43"},
+        "N": 20,
+        "courant": 1,
+    }
+    history = solve(equation={"name": "advection_2d", "flow": flow}, **settings).diagnostics
+    assert (history["min"].min(), history["max"].max()) == pytest.approx((0, 1), abs=1e-14)

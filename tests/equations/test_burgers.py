@@ -102,3 +102,14 @@ def test_the_rate_of_change_of_energy(scheme, s):
     ) / 0.01
     ahead = np.roll(u, -1)
     assert u @ rate == pytest.approx((3 * s - 1) * 12 / 4 * (u * ahead * (ahead - u)).sum(), abs=1e-11)
+
+
+@pytest.mark.parametrize(
+    ("inflow", "end", "n", "mass"),
+    [("sin(2*pi*t)^2", 128, 10, 0.5 * 3 / 16), ("5 * (0.4 < t < 0.403)", 1, 400, 0.003 * 12.5)],
+)
+def test_no_inflow_is_stepped_over(inflow, end, n, mass):
+    empty = {"name": "constant", "value": 0}
+    ends = {"left": {"dirichlet": inflow}, "right": "outflow"}
+    result = solve(equation="burgers", initial_condition=empty, boundary=ends, N=n, end_time=end, output_times=[0.5])
+    assert result["u"][1].mean() == pytest.approx(mass, rel=0.1)

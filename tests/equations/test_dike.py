@@ -114,3 +114,8 @@ def test_keep_positive_stops_when_the_step_collapses():
 def test_refusals(settings, words):
     with pytest.raises(SpecError, match=words):
         solve(**settings)
+
+
+def test_a_steady_crack_that_is_closed_at_the_bottom():
+    result = solve(**between(0, 0.4, exact="steady", end_time=1e-4))
+    np.testing.assert_allclose(result.exact["b"][-1], np.maximum(0.4 - 0.4709 * (1 - result.x), 0), atol=1e-12)

@@ -86,6 +86,15 @@ def test_cases_may_refine_n_and_the_step_together():
         ({"equation": "burgers", "initial_condition": {"name": "sine", "mean": 0.3}}, [100, 200], "not smooth"),
         ({"scheme": "muscl", "limiter": "mc"}, [100, 200], "limiter clips peaks"),
         ({"scheme": {"name": "dst", "order": 11}, "initial_condition": "sine"}, [100, 200], "Round-off"),
+        ({"scheme": "ftcs", "initial_condition": "sine", "courant": 0.8}, [100, 400], "unstable"),
+        ({"scheme": "dst3", "initial_condition": "sine", "boundary": "outflow"}, [50, 100], "outflow end"),
+        ({"dt": 0.003}, [160, 320], "Courant number changes"),
+        (SINE | {"equation": {"diffusivity": 1e-4}, "dt_over_dx": 0.5}, [400, 800], "first order in dt"),
+        (
+            {"equation": "shallow_water", "scheme": "fromm", "initial_condition": {"name": "sine", "mean": 2}},
+            [80, 160, 320],
+            "a jump",
+        ),
         ({"scheme": "dst3"}, [6, 12], "too coarse"),
     ],
 )
@@ -126,3 +135,17 @@ def test_run_says_what_it_did_with_a_sweep_block():
 def test_a_case_keeps_its_snapshots():
     (case,) = study({"equation.velocity": [-1]}).cases
     np.testing.assert_array_equal(advect.load(case["run_dir"])["q"], advect.solve(spec(equation={"velocity": -1}))["q"])
+
+
+def test_only_the_refined_direction_counts():
+    settings = {
+        "equation": {"name": "advection_2d", "flow": "uniform"},
+        "initial_condition": {"formula": "sin(2*pi*x)"},
+    }
+    assert study({"N": [[16, 8], [32, 8]]}, scheme="dst3", **settings).fits[0]["l2"] == pytest.approx(3, abs=0.1)
+
+
+def test_resuming_an_edited_sweep_mixes_nothing():
+    directory = study({"N": [20, 40]}, **SINE).run_dir
+    write((directory / "spec.yaml").read_text().replace("dst3", "upwind"), directory / "spec.yaml")
+    assert advect.sweep(resume=directory, plots=False).fits == study({"N": [20, 40]}, initial_condition="sine").fits

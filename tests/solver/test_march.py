@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 from helpers import solve
@@ -82,9 +84,7 @@ def test_implicit_steps_approach_the_explicit_answer(integrator, settings):
 
 
 def test_a_failure_of_newtons_method_says_when_and_what_to_try():
-    settings = {"equation": "burgers", "scheme": "advective_form", "initial_condition": "sine"}
-    result = solve(integrator="crank_nicolson", dt=0.5, end_time=5, **settings)
+    dry = {"equation": "shallow_water", "initial_condition": {"name": "dam_break", "right": 0}, "scheme": "centered"}
+    result = solve(integrator="crank_nicolson", **dry)
     assert result.status == "failed"
-    assert "Newton" in result.warnings[-1]
-    assert "t = " in result.warnings[-1]
-    assert "smaller step" in result.warnings[-1]
+    assert re.search(r"Newton's method .* t = 0\.\d+\. Try a smaller step", result.warnings[-1])

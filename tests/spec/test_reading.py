@@ -118,3 +118,13 @@ def test_a_profile_lies_beside_its_spec(tmp_path):
     write(TABLES[0], "a/p.csv")
     path = write("{scheme: upwind, initial_condition: {file: p.csv}, N: 4, courant: 1, end_time: 1}", "a/s.yaml")
     assert advect.solve(path)["q"][-1].tolist() == VALUES
+
+
+def test_columns_go_by_their_names():
+    assert solve(initial_condition={"file": write(",q\n0,5\n1,6\n2,7\n", "p.csv")}, N=3)["q"][0].tolist() == [5, 6, 7]
+    water = {"equation": "shallow_water", "initial_condition": {"file": "p.csv"}}
+    write("x,velocity,depth\n0,0.5,2\n1,0.5,2\n", "p.csv")
+    assert [values[0, 0] for values in solve(**water).fields.values()] == [2, 1]
+    write("x,this,that\n0,0.5,2\n1,0.5,2\n", "p.csv")
+    with pytest.raises(advect.SpecError, match="expected h, hu"):
+        solve(**water)
