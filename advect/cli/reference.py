@@ -23,7 +23,7 @@ def list_things(
     from advect.plots.tables import Table
     from advect.registry import normalise
     from advect.spec.catalogue import LISTINGS
-    from advect.spec.choices import word
+    from advect.spec.values import word
 
     load_plugins(plugins)
     begun = [name for name in LISTINGS if name.startswith(normalise(kind or ""))]

@@ -74,7 +74,7 @@ def export(
 ) -> None:
     """Write a saved run as CSV, NetCDF or a MATLAB file."""
     from advect.experiments.export import FORMATS, export
-    from advect.spec.choices import word
+    from advect.spec.values import word
 
     kind = word({"nc": "netcdf", "matlab": "mat"}.get(to.lower(), to), FORMATS, "format")
     path = export(load_single(directory), kind, out).absolute()

@@ -118,7 +118,7 @@ def diffused(start: Profile, interval: Interval, distance: float, spread: float)
     def summed(first: float, count: int, smoothing: Value) -> Array:
         folded = np.zeros(count, complex)
         np.add.at(folded, k % count, series * smoothing * np.exp(1j * wavenumber * (first - left)))
-        return np.fft.ifft(folded).real * count
+        return np.fft.ifft(folded, norm="forward", out=folded).real
 
     return Profile(
         lambda x: summed(x[0], len(x), 1),

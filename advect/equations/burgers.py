@@ -1,12 +1,13 @@
 """u_t + (u^2 / 2)_x = viscosity u_xx"""
 
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
 from advect.equations.base import Exact, Flux, NonNegative, Setting, gradient, register_equation
 from advect.equations.profile import Array, Profile, slack
-from advect.equations.quadrature import bisect, means_between
+from advect.equations.quadrature import bisect, in_blocks, means_between
 from advect.equations.riemann import RIEMANN_SOLVERS, ConservationLaw, State, Wave
 from advect.schemes import Method, Stencil
 from advect.schemes.ops import Value, maximum, minimum
@@ -140,7 +141,7 @@ class EntropySolution:
             # This is (x - y)^2 / 2t, in a form that an error in the foot does not move.
             return (gathered + np.diff(u * (edges - y - self.t * u / 2))) / np.diff(edges)
 
-        return Profile(values, means=means)
+        return Profile(partial(in_blocks, values), means=partial(in_blocks, means, shared=1))
 
     def carried_from(self, x: Array, y: Array) -> Array:
         """(x - y) / t loses digits when t is small, and u0(y) is no use inside a fan. This has the merits of both."""

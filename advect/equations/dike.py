@@ -6,7 +6,7 @@ import numpy as np
 
 from advect.equations.base import Equation, Exact, Flux, NonNegative, Setting, gradient, register_equation
 from advect.equations.profile import Array, Profile
-from advect.equations.quadrature import bisect
+from advect.equations.quadrature import bisect, in_blocks
 from advect.errors import SpecError
 from advect.schemes import Method, Stencil
 from advect.schemes.ops import Value, where
@@ -58,7 +58,8 @@ class Dike(Equation):
     def travelling_wave(self, front: float) -> Profile:
         if not (self.alpha > 0 and self.beta > 0):
             raise SpecError("the travelling wave exists only where alpha and beta are both above 0")
-        return Profile(lambda z: wave_width(self.alpha / self.beta * np.maximum(front - z, 0.0)), [front], front=front)
+        steepness = self.alpha / self.beta
+        return Profile(lambda z: in_blocks(wave_width, steepness * np.maximum(front - z, 0.0)), [front], front=front)
 
     def exact(self, setting: Setting) -> Exact | None:
         front = setting.initial[0].front

@@ -53,6 +53,13 @@ def adaptive_means(f: Callable[[Array, Array], Array], low: Array, high: Array, 
     return means
 
 
+def in_blocks(f: Callable[[Array], Array], x: Array, shared: int = 0) -> Array:
+    """f of a long row, a cache-sized piece at a time. Pieces of cell edges have one `shared` between them."""
+    if x.size <= BLOCK or x.ndim > 1:
+        return f(x)
+    return np.concatenate([f(x[i : i + BLOCK + shared]) for i in range(0, len(x) - shared, BLOCK)])
+
+
 def piece_means(f: Callable[[Array], Array], edges: Array) -> Array:
     return adaptive_means(lambda x, _: f(x), edges[:-1], edges[1:], 1e-14)
 
@@ -68,7 +75,7 @@ def means_between(f: Callable[[Array], Array], edges: Array, breaks: Array) -> A
     places = np.searchsorted(edges, cuts).clip(1, count)
     fine = np.insert(edges, places, cuts)
     owner = np.insert(np.arange(count), places, places - 1)
-    pieces = np.concatenate([piece_means(f, fine[i : i + BLOCK + 1]) for i in range(0, len(owner), BLOCK)])
+    pieces = in_blocks(lambda block: piece_means(f, block), fine, shared=1)
     widths = np.diff(fine)
     total = np.bincount(owner, widths, count)
     return np.bincount(owner, widths * pieces, count) / np.where(total > 0, total, 1)
@@ -76,17 +83,15 @@ def means_between(f: Callable[[Array], Array], edges: Array, breaks: Array) -> A
 
 def cell_means(f: Callable[[Array], Array], edges: Array, breaks: Array) -> Array:
     """Means over the cells of a grid. On a fine one Simpson's rule is exact wherever the curvature changes slowly."""
-    if len(edges) <= BLOCK:
-        return means_between(f, edges, breaks)
-    means = np.empty(len(edges) - 1)
-    for start in range(0, len(means), BLOCK):
-        block = edges[start : start + BLOCK + 1]
+
+    def block_means(block: Array) -> Array:
         ends, middles = f(block), f((block[:-1] + block[1:]) / 2)
         bend = ends[:-1] + ends[1:] - 2 * middles
         broken = ((breaks >= block[0]) & (breaks <= block[-1])).any()
         smooth = len(bend) > 2 and not broken and abs(np.diff(bend, 2)).max() <= 1e-12 * abs(middles).max()
-        means[start : start + BLOCK] = middles + bend / 6 if smooth else means_between(f, block, breaks)
-    return means
+        return middles + bend / 6 if smooth else means_between(f, block, breaks)
+
+    return means_between(f, edges, breaks) if len(edges) <= BLOCK else in_blocks(block_means, edges, shared=1)
 
 
 def cell_means_2d(f: Callable[[Array, Array], Array], x_edges: Array, y_edges: Array) -> Array:

@@ -15,8 +15,8 @@ from advect.experiments.sweep import sweep
 from advect.homework.answers import Question, answer
 from advect.machine import cores, replace_file
 from advect.plots import page
-from advect.spec.choices import word
 from advect.spec.examples import HOMEWORK
+from advect.spec.values import word
 
 SHEETS = {path.stem[2:]: path for path in sorted(Path(__file__).with_name("sheets").glob("*.yaml"))}
 SECTION = "section.html.part"  # kept with each sheet, so that redrawing one leaves the others in the index

@@ -23,7 +23,7 @@ def field_figures(result: Result) -> Iterator[tuple[str, Figure]]:
     yield "variance", variance_figure(result)
 
 
-def draw_field(ax: Axes, result: Result, values: Array, limits: tuple[float, float], colours: str = "viridis") -> Any:
+def draw_field(ax: Axes, result: Result, values: Array, limits: tuple[float, float], colours: str = "Blues") -> Any:
     (left, right), (bottom, top) = result.spec["domain"]
     aspect: Any = "equal" if 0.2 < (top - bottom) / (right - left) < 5 else "auto"
     image = values.T.clip(-LARGEST, LARGEST)
@@ -51,7 +51,7 @@ def field_figure(result: Result) -> Figure:
     if result.onset and result.onset[0] > result.t[-1]:
         views.append((*result.onset, None))
     columns = 2 if len(views) == 4 else min(len(views), 3)
-    figure, axes = panels(title_of(result), len(views), columns, (3.3, 2.9), sharex=True, sharey=True)
+    figure, axes = panels(title_of(result), len(views), columns, (3.3, 3.1), sharex=True, sharey=True)
     outlines = []
     for ax, (t, values, exact) in zip(axes, views):
         image = draw_field(ax, result, values, colour_range(result))

@@ -10,6 +10,7 @@ from advect.plots.tables import Table
 STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #1a1a1a; max-width: 68rem; margin: 0 auto; padding: 1rem;
        overflow-wrap: anywhere; }
+h1 { font-size: 1.6rem; }
 h2 { margin-top: 2.5rem; border-bottom: 1px solid #ccc; }
 h3 { margin-top: 2rem; }
 a { color: #0072b2; }

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from advect.equations import EQUATIONS
 from advect.equations.profile import Array
 from advect.solver.outcome import Result
 from advect.spec.labels import name_of, setup_label
@@ -35,7 +36,7 @@ def velocity(h: Array, hu: Array) -> Array:
 
 
 def coordinate(result: Result) -> str:
-    return "z" if name_of(result.spec.get("equation")) == "dike" else "x"
+    return EQUATIONS[name_of(result.spec["equation"])].function.coordinate
 
 
 def title_of(result: Result) -> str:

@@ -48,7 +48,7 @@ def styled() -> Iterator[None]:
         yield
 
 
-def literal(text: object, width: int = 200) -> str:
+def literal(text: object, width: int = 85) -> str:
     """A user's text, wrapped, and with no dollar sign left to start mathematics."""
     unbroken = printable(text, 300).replace("\\", "/").replace(" = ", "\u00a0=\u00a0")
     return "\n".join(textwrap.wrap(unbroken, width)).replace("$", r"\$")
@@ -89,9 +89,10 @@ def legend_below(figure: Figure, title: str | None = None) -> None:
     """One legend for all the panels, where it can cover no data."""
     entries = {label: handle for ax in figure.axes for handle, label in zip(*ax.get_legend_handles_labels())}
     if entries:
-        longest = max(map(len, entries))
+        lines = "\n".join(entries).split("\n")
+        longest = max(map(len, lines))
         columns = max(1, min(len(entries), int(14 * figure.get_figwidth() / (longest + 9))))
-        figure.set_figheight(figure.get_figheight() + 0.19 * (math.ceil(len(entries) / columns) - 1 + bool(title)))
+        figure.set_figheight(figure.get_figheight() + 0.19 * (math.ceil(len(lines) / columns) - 1 + bool(title)))
         figure.legend(entries.values(), entries, loc="outside lower center", ncols=columns, title=title)
 
 

@@ -22,7 +22,6 @@ class Limiter(NamedTuple):
     function: Callable[..., Value]
     summary: str
     bounded: bool = True  # it sets out to make no new extremes, at the price of clipping smooth peaks
-    order: int | None = None  # where it is below the scheme's on monotone data too
     uses_courant: bool = False
 
 

@@ -166,7 +166,7 @@ def smart(a: Value, b: Value, nu: Value) -> Value:
     return minimum(minimum(4 * a, 2 * b), (a + 3 * b) / 4)
 
 
-@limiter_of(LIMITERS, uses_courant=True, order=1)
+@courant_limiter
 @on_magnitudes
 def ultrabee(a: Value, b: Value, nu: Value) -> Value:
     """min(2r / nu, 2 / (1 - nu))"""
@@ -180,7 +180,7 @@ def arora_roe(a: Value, b: Value, nu: Value) -> Value:
     return np.copysign(minimum(abs(steepest), abs(b + (1 + nu) / 3 * (a - b))), steepest)
 
 
-@courant_limiter
+@limiter
 def formula(a: Value, b: Value, nu: Value, *, formula: Phi) -> Value:
     """Your own phi, as a formula in r and nu, for r of either sign."""
     # Keeping abs(r) below 1e30 spares the formula an infinity, and phi = r still gives the slope a where b = 0.
@@ -197,7 +197,7 @@ def register_limiter(function: Any = None, /, *, name: str | None = None) -> Any
         def slope(a: Value, b: Value, nu: Value) -> Value:
             return formula(a, b, nu, formula=phi)
 
-        LIMITERS.add(name or phi.__name__, Limiter(slope, first_line(phi), uses_courant=True))
+        LIMITERS.add(name or phi.__name__, Limiter(slope, first_line(phi)))
         return phi
 
     return register(function) if function else register

@@ -177,7 +177,7 @@ def remarks(spec: Spec, problem: Problem) -> Iterator[str]:
     method, equation = problem.method, problem.equation
     if method.name == "muscl" and not method.limiter:
         yield "muscl without a limiter has phi = 1, which is lax_wendroff."
-    if spec.limiter and spec.limiter.name in ("ultrabee", "arora_roe") and (method.riemann or not method.direct):
+    if method.limiter and method.limiter.uses_courant and (method.riemann or not method.direct):
         yield f"{spec.limiter.name} depends on the Courant number only in direct linear advection; here it has nu = 0."
     if spec.initial_condition.name == "file" and spec.exact == "auto" and len(spec.shape) == 1 and problem.exact:
         yield "A file gives no values between its points, so the exact solution fills them in with steps or lines."

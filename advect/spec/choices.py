@@ -1,6 +1,6 @@
 """A choice from a registry: a name, or a mapping with `name` and the parameters of the registered function."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from functools import cache, partial
 from inspect import Parameter
 from typing import Annotated, Any, NamedTuple, get_args, get_origin
@@ -10,12 +10,13 @@ from pydantic import TypeAdapter, ValidationError
 from advect.equations import FLOWS
 from advect.equations.flows import Flow, StreamFunction
 from advect.equations.profile import Domain
-from advect.errors import SpecError, suggestion
-from advect.registry import Registry, normalise, parameters
+from advect.errors import SpecError
+from advect.registry import Registry, parameters
 from advect.schemes import Face
 from advect.schemes.muscl import Phi
 from advect.spec.formula import Formula, number, shown, whole_number
-from advect.spec.source import Mistake, Mistakes, mistakes_in
+from advect.spec.source import Mistakes, mistakes_in
+from advect.spec.values import unknown_keys
 
 FORMULA_VARIABLES = {Face: ("q", "nu"), Phi: ("r", "nu"), StreamFunction: ("x", "y", "t")}
 # A mapping with one of these keys needs no name.
@@ -41,13 +42,6 @@ class Choice(NamedTuple):
             elif variables := FORMULA_VARIABLES.get(parameter.annotation):
                 arguments[name] = Formula(arguments[name], variables)
         return partial(entry.function, **arguments) if arguments else entry.function
-
-
-def word(value: Any, valid: Iterable[str], what: str = "value") -> str:
-    options = list(valid)
-    if isinstance(value, str) and normalise(value) in options:
-        return normalise(value)
-    raise SpecError(f"unknown {what} {shown(value)}. {suggestion(normalise(shown(value).strip(chr(39))), options)}")
 
 
 def name_in(registry: Registry, value: Any) -> str:
@@ -81,15 +75,6 @@ def read_choice(registry: Registry, value: Any, default: str | None = None, doma
     if mistakes:
         raise Mistakes(mistakes)
     return Choice(name, values)
-
-
-def unknown_keys(given: Iterable[str], valid: Iterable[str], what: str = "key") -> list[Mistake]:
-    names = list(valid)
-    return [
-        ((key,), f"unknown {what}. {suggestion(key, names) if names else 'It takes none'}")
-        for key in given
-        if key not in names
-    ]
 
 
 def default_of(parameter: Parameter, domain: Domain) -> Any:

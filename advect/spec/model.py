@@ -22,6 +22,7 @@ from advect.spec import limits, rules
 from advect.spec.choices import Choice, plain_message
 from advect.spec.formula import number, whole_number
 from advect.spec.source import STEP_KEYS, Mistake, Source, mistakes_in
+from advect.spec.values import switch, text
 
 
 class Undecided(ValueError):
@@ -59,8 +60,8 @@ class Spec(BaseModel):
 
     model_config = ConfigDict(extra="forbid", frozen=True, validate_default=True, defer_build=True)
 
-    name: Annotated[str, read_by(rules.text)] = key("Names the run directory. Default: the file's stem.")
-    description: Annotated[str, read_by(rules.text)] = key("Free text, shown in the report.")
+    name: Annotated[str, read_by(text)] = key("Names the run directory. Default: the file's stem.")
+    description: Annotated[str, read_by(text)] = key("Free text, shown in the report.")
     equation: Annotated[Any, read_by(rules.equation), AsWritten] = key("Default: advection.")
     scheme: Annotated[Any, read_by(rules.scheme, rules.any_scheme), AsWritten] = key("Required.", ...)
     limiter: Annotated[Any, read_by(rules.limiter, rules.any_limiter), AsWritten] = key("Default: none.")
@@ -92,10 +93,10 @@ class Spec(BaseModel):
     exact: Annotated[Any, read_by(rules.exact)] = key(
         "auto, steady, none, or {formula: ...} in x and t. Default: auto."
     )
-    long_step: Annotated[bool, read_by(rules.long_step, rules.switch)] = key(
+    long_step: Annotated[bool, read_by(rules.long_step, switch)] = key(
         "Courant numbers above 1, for a direct scheme on periodic 1D advection."
     )
-    keep_positive: Annotated[bool, read_by(rules.keep_positive, rules.switch)] = key(
+    keep_positive: Annotated[bool, read_by(rules.keep_positive, switch)] = key(
         "Cap each explicit step so that no value falls below zero."
     )
     diagnostics: Annotated[int, Field(ge=0, le=limits.DIAGNOSTICS), BeforeValidator(whole_number)] = key(

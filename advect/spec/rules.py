@@ -4,7 +4,6 @@ A rule's first argument is the value given, or None. Its others name the keys th
 """
 
 import math
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -17,53 +16,14 @@ from advect.schemes import SCHEMES
 from advect.solver.backends import check_backend
 from advect.solver.integrators import INTEGRATORS
 from advect.spec import limits
-from advect.spec.choices import Choice, name_in, read_choice, split_choice, unknown_keys, word
+from advect.spec.choices import Choice, name_in, read_choice, split_choice
 from advect.spec.formula import Formula, number, shown, whole_number
-from advect.spec.source import Mistakes, mistakes_in
+from advect.spec.source import Mistakes
+from advect.spec.values import allowed, each, exactly, switch, text, word
 
 
 def kind_of(equation: Choice) -> type[Equation]:
     return EQUATIONS[equation.name].function
-
-
-def allowed(name: str, valid: Iterable[str], reason: str) -> str:
-    options = list(valid)
-    if name not in options:
-        raise SpecError(f"{reason}. Valid: {', '.join(options)}")
-    return name
-
-
-def each(values: dict[Any, Any], read: Any) -> dict[Any, Any]:
-    """Read several values, and report all that are wrong."""
-    results, mistakes = {}, []
-    for key, value in values.items():
-        try:
-            results[key] = read(value)
-        except SpecError as error:
-            mistakes += mistakes_in(error, key)
-    if mistakes:
-        raise Mistakes(mistakes)
-    return results
-
-
-def exactly(value: dict[str, Any], keys: Iterable[str]) -> dict[str, Any]:
-    names = list(keys)
-    if mistakes := unknown_keys(value, names) + [((key,), "missing") for key in names if key not in value]:
-        raise Mistakes(mistakes)
-    return {key: value[key] for key in names}
-
-
-def text(value: Any) -> str:
-    if isinstance(value, list | dict):
-        raise SpecError(f"expected text, not {shown(value)}; put it in quotes")
-    return "" if value is None else str(value).encode("utf-8", "replace").decode()
-
-
-def switch(value: Any) -> bool:
-    words = {"true": True, "yes": True, "on": True, "1": True, "false": False, "no": False, "off": False, "0": False}
-    if value is not None and (not isinstance(value, str | int) or normalise(shown(value).strip("'")) not in words):
-        raise SpecError(f"expected true or false, not {shown(value)}")
-    return value is not None and words[normalise(str(value))]
 
 
 def equation(value: Any) -> Choice:
@@ -139,8 +99,8 @@ def interval(value: Any) -> tuple[float, float]:
 
 def domain(value: Any, equation: Choice) -> Domain:
     dimensions = kind_of(equation).dimensions
-    if dimensions == 2 and isinstance(value, list) and len(value) == 2 and isinstance(value[0], list):
-        return interval(value[0]), interval(value[1])
+    if isinstance(value, list) and len(value) == dimensions and isinstance(value[0], list):
+        return tuple(map(interval, value))
     return ((0.0, 1.0) if value is None else interval(value),) * dimensions
 
 

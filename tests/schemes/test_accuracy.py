@@ -18,7 +18,7 @@ def test_direct_order(method):
     if method["limiter"] == "arora_roe":
         stated = 3  # it is dst3 wherever it does not clip
     if method["limiter"] == "ultrabee":
-        stated = LIMITERS["ultrabee"].order
+        stated = 1  # its phi(1) is not 1
     sizes = (20, 40) if stated > 4 else (400, 800)
     assert order(sizes, courant=0.4, **method, **FRONT) == pytest.approx(stated, abs=0.2)
 

@@ -128,3 +128,8 @@ def test_columns_go_by_their_names():
     write("x,this,that\n0,0.5,2\n1,0.5,2\n", "p.csv")
     with pytest.raises(advect.SpecError, match="expected h, hu"):
         solve(**water)
+
+
+def test_a_dumped_spec_reads_back():
+    spec = advect.Spec.read("dam_break")
+    assert advect.Spec(**spec.model_dump()).resolved() == spec.resolved()
