@@ -1,6 +1,5 @@
 """The errors that a user can mend."""
 
-import difflib
 from collections.abc import Iterable
 
 
@@ -10,6 +9,8 @@ class SpecError(ValueError):
 
 def suggestion(word: str, valid: Iterable[str]) -> str:
     """The tail of a message about an unknown word: the nearest valid one, then all of them."""
+    import difflib
+
     words = list(valid)
     nearest = difflib.get_close_matches(word, words, n=1)
     guess = f"Did you mean {nearest[0]}? " if nearest else ""

@@ -4,6 +4,7 @@ import inspect
 import re
 import unicodedata
 from collections.abc import Callable
+from functools import cache
 from typing import Any, Generic, Protocol, TypeVar
 
 from advect.errors import SpecError, suggestion
@@ -31,9 +32,12 @@ def first_line(documented: object) -> str:
 
 
 def parameters(entry: Entry) -> dict[str, inspect.Parameter]:
-    if entry.function is None:
-        return {}
-    arguments = inspect.signature(entry.function).parameters
+    return keyword_arguments(entry.function) if entry.function else {}
+
+
+@cache
+def keyword_arguments(function: Callable[..., Any]) -> dict[str, inspect.Parameter]:
+    arguments = inspect.signature(function).parameters
     return {name: argument for name, argument in arguments.items() if argument.kind is argument.KEYWORD_ONLY}
 
 

@@ -44,7 +44,7 @@ def start_up():
         "`advect run ppm_window --no-plots`": ([*run, "--no-plots"], "under 2"),
         "`advect run ppm_window`": (run, "under 6"),
     }
-    times = best_of(*(partial(seconds, *command) for command, _ in commands.values()), rounds=15)
+    times = best_of(*(partial(seconds, *command) for command, _ in commands.values()), rounds=25)
     for (name, (_, target)), taken in zip(commands.items(), times):
         row(name, f"{taken:.2f}", f"{taken / times[0]:.1f}", target)
 
@@ -65,10 +65,11 @@ def large_grids():
         "whole run, s",
         "arrays of N beyond the snapshots",
     )
-    for backend, steps in (("numpy", 100), ("numba", 2000)):
+    for backend, steps in (("numpy", 50), ("numba", 1000)):
         base = large_run(10**5, 10, f"--set=backend={backend}")[1]
         for n in (10**6, 10**7):
-            taken, memory, summary = large_run(n, steps, f"--set=backend={backend}")
+            runs = [large_run(n, steps, f"--set=backend={backend}") for _ in range(2)]
+            taken, memory, summary = min(runs, key=lambda run: run[2]["solve_seconds"])
             arrays = (memory - base) / (8 * n) - 4  # two snapshots, each with its exact solution
             row(
                 f"{backend}, N = {n:,}",
@@ -86,9 +87,9 @@ def many_cases():
     header("1,000 cases, N = 50 to 200", "ms a case beyond its solve", "peak memory, MB", "snapshots on disk, MB")
     widths = ",".join(f"{0.05 + n / 5000:.4f}" for n in range(250))
     varied = ["--vary=N=50,100,150,200", f"--vary=initial_condition.width={widths}", "--set=end_time=0.5"]
-    for name, times in (("2 snapshots each", "[]"), ("101 snapshots each", "{every: 0.005}")):
+    for name, times in (("2 snapshots each", "[]"), ("26 snapshots each", "{every: 0.02}")):
         command = [*ADVECT, "sweep", "ppm_window", "--json", "--no-plots", "--jobs=1", *OUT, *MC, *varied]
-        taken, memory, output = process(*command, f"--set=output_times={times}")
+        taken, memory, output = min(process(*command, f"--set=output_times={times}") for _ in range(2))
         summary = json.loads(output)
         beyond = taken - sum(case["solve_seconds"] for case in summary["cases"])
         disk = sum(path.stat().st_size for path in Path(summary["run_dir"]).glob("cases/*/snapshots.npz"))

@@ -14,8 +14,9 @@ from advect.errors import SpecError
 def main() -> None:
     # The small matrix products here gain nothing from threads, and starting them delays every command.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    os.environ.setdefault("PYDANTIC_DISABLE_PLUGINS", "__all__")  # looking for them reads every installed package
     # Imports make many objects and no garbage, so the collector can wait far longer than it usually does.
-    gc.set_threshold(100_000)
+    gc.set_threshold(500_000)
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")

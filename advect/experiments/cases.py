@@ -41,7 +41,7 @@ class Case(NamedTuple):
 class Task(NamedTuple):
     """All that a worker needs. It reads no file, and writes none."""
 
-    source: Source
+    spec: Spec
     warnings: list[str]
     plugins: dict[str, str]
     threads: int | None
@@ -81,7 +81,7 @@ def solve_case(task: Task, tick: Callable[[float], None] | None = None) -> Resul
     try:
         for source, name in task.plugins.items():
             run_plugin(source, name)
-        spec = Spec(task.source)
+        spec = task.spec
         problem = build_problem(spec)
         problem.warnings = task.warnings
         march = March(problem, spec.backend, task.threads)

@@ -69,23 +69,21 @@ def write_summary(directory: Path, summary: Mapping[str, Any]) -> None:
 
 def yaml_text(settings: Mapping[str, Any]) -> str:
     dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
-    options: dict[str, Any] = {"Dumper": dumper, "sort_keys": False, "allow_unicode": True, "width": 110}
-    return "".join(
-        yaml.dump({key: strict(value)}, default_flow_style=None if isinstance(value, list | dict) else False, **options)
-        for key, value in settings.items()
+    return yaml.dump(
+        strict(settings), Dumper=dumper, default_flow_style=None, sort_keys=False, allow_unicode=True, width=110
     )
 
 
-def inert(cell: Any) -> Any:
+def inert(cell: str) -> str:
     """A spreadsheet runs text that starts like a formula, unless an apostrophe comes first."""
-    return f"'{cell}" if isinstance(cell, str) and re.match(r"\s*[=+\-@]|[\t\r]", cell) else cell
+    return f"'{cell}" if re.match(r"\s*[=+\-@]|[\t\r]", cell) else cell
 
 
 def write_csv(path: Path, columns: Iterable[str], rows: Iterable[Iterable[Any]]) -> None:
     with replacing(path) as file, io.TextIOWrapper(file, "utf-8", "replace", newline="") as text:
         writer = csv.writer(text, lineterminator="\n")
         writer.writerow(map(inert, columns))
-        writer.writerows(map(inert, row) for row in rows)
+        writer.writerows([inert(cell) if isinstance(cell, str) else cell for cell in row] for row in rows)
 
 
 def write_arrays(path: Path, arrays: Mapping[str, Any]) -> None:

@@ -166,7 +166,7 @@ def run_cases(
         progress((done + (share_of_next and share_of_next * weights[count])) / total)
         signals.check()
 
-    tasks = [Task(cases[i].spec.source, cases[i].warnings, dict(LOADED), None if alone else 1) for i in waiting]
+    tasks = [Task(cases[i].spec, cases[i].warnings, dict(LOADED), None if alone else 1) for i in waiting]
     function = partial(solve_case, tick=tick) if alone else solve_case
     for number, result in completed(workers, restart, function, tasks, tick):
         signals.check()

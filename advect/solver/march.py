@@ -94,7 +94,7 @@ class March:
     def sample(self, state: Array, t: float, dt: float) -> None:
         problem = self.problem
         inside = problem.layout.interior(state)
-        pace = problem.pace(state)
+        pace = problem.peak_pace if problem.equation.linear else problem.pace(state)
         row = {"time": t} | invariants(inside, problem.grid, problem.equation) | {"dt": dt, "courant": dt * pace.rate}
         self.samples.append(row)
         first = self.samples[0]
@@ -118,6 +118,8 @@ class March:
     def exact_at(self, t: float) -> Array | float:
         try:
             profiles = self.problem.exact(t) if self.problem.exact else None
+            if profiles and t == 0 and self.problem.exact_is_from_start:
+                return self.snapshots[:, 0]
             values = np.nan if profiles is None else self.problem.grid.sample(profiles)
             if profiles and not np.isfinite(values).all():
                 raise SpecError("it is not finite on the grid")

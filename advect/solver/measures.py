@@ -25,34 +25,39 @@ def norms(error: Array, grid: Grid) -> dict[str, float]:
 def invariants(state: Array, grid: Grid, equation: Equation) -> dict[str, float]:
     """Of the first field, and then the integrals that the equation adds."""
     q = state[0]
-    lines = max(1, CHUNK // q[0].size)
-    parts = [chunk_sums(state[:, i : i + lines], q[i : i + lines + 1], equation) for i in range(0, len(q), lines)]
-    sums = parts[0]
-    for part in parts[1:]:
-        sums = {key: {"min": min, "max": max}.get(key, float.__add__)(sums[key], part[key]) for key in sums}
+    lines = max(1, CHUNK * len(q) // q.size)
+    low, high, jumps, sums = chunk_measures(state[:, :lines], q[: lines + 1], equation)
+    for i in range(lines, len(q), lines):
+        least, most, more_jumps, more = chunk_measures(state[:, i : i + lines], q[i : i + lines + 1], equation)
+        low, high, jumps = min(low, least), max(high, most), jumps + more_jumps
+        sums = {name: total + more[name] for name, total in sums.items()}
     if grid.end_nodes:
-        ends = chunk_sums(state[:, [0, -1]], q[:1], equation)
-        sums |= {key: sums[key] - ends[key] / 2 for key in ends.keys() - {"min", "max", "jumps"}}
-    low, high, jumps, squares = (sums.pop(key) for key in ("min", "max", "jumps", "squares"))
-    if grid.periodic:
-        jumps += float(abs(q[0] - q[-1]).sum())
-    cells = math.prod(grid.intervals)
+        ends = chunk_measures(state[:, [0, -1]], q[:1], equation)[3]
+        sums = {name: total - ends[name] / 2 for name, total in sums.items()}
     if q.ndim == 2:
         dx, dy = grid.spacing
-        jumps = jumps * dy + float(abs(np.diff(q, axis=1)).sum() + grid.periodic * abs(q[:, 0] - q[:, -1]).sum()) * dx
-    integrals = {key: total * grid.volume / cells for key, total in sums.items()}
-    first = {"mass": integrals.pop("mass"), "mean_square": squares / cells, "total_variation": jumps}
-    return first | {"min": low, "max": high} | integrals
+        across = total_of(abs(np.diff(q, axis=1))) + grid.periodic * total_of(abs(q[:, 0] - q[:, -1]))
+        jumps = (jumps + grid.periodic * total_of(abs(q[0] - q[-1]))) * dy + across * dx
+    elif grid.periodic:
+        jumps += abs(float(q[0] - q[-1]))
+    cells = math.prod(grid.intervals)
+    mean_square, volume = sums.pop("square") / cells, grid.volume
+    integrals = {name: total * volume / cells for name, total in sums.items()}
+    first = {"mass": integrals["mass"], "mean_square": mean_square, "total_variation": jumps, "min": low, "max": high}
+    return first | integrals
 
 
-def chunk_sums(state: Array, with_next: Array, equation: Equation) -> dict[str, float]:
-    """A piece small enough to stay in the cache while it is read several times."""
+def total_of(values: Array) -> float:
+    return float(np.add.reduce(values, None))
+
+
+def chunk_measures(state: Array, with_next: Array, equation: Equation) -> tuple[float, float, float, dict[str, float]]:
+    """Least, most, variation and sums, of a piece small enough to stay in the cache while it is read several times."""
     q = state[0]
-    sums = {
-        "mass": q.sum(),
-        "squares": (q * q).sum(),
-        "jumps": abs(with_next[1:] - with_next[:-1]).sum(),
-        "min": q.min(),
-        "max": q.max(),
-    } | {name: density.sum() for name, density in equation.densities(state).items()}
-    return {key: float(value) for key, value in sums.items()}
+    densities = {"mass": q, "square": q * q} | equation.densities(state)
+    return (
+        float(np.minimum.reduce(q, None)),
+        float(np.maximum.reduce(q, None)),
+        total_of(abs(with_next[1:] - with_next[:-1])),
+        {name: total_of(values) for name, values in densities.items()},
+    )

@@ -47,10 +47,12 @@ class Problem:
         timing: Timing,
         initial: Sequence[Profile],
         exact: Exact | None,
-        boundary_values: Exact | None = None,
+        boundary_values: Exact | None,
+        exact_is_from_start: bool,
     ) -> None:
         self.equation, self.method, self.integrator = equation, method, integrator
         self.grid, self.timing, self.initial, self.exact = grid, timing, initial, exact
+        self.exact_is_from_start = exact_is_from_start  # so at time 0 it need not be sampled again
         self.flow: Flow | None = getattr(equation, "flow", None)
         # A split sweep reads the velocity one face beyond the scheme's own stencil.
         self.layout = Layout(grid.shape, max(method.halo, len(grid.shape)))

@@ -214,7 +214,9 @@ def build_problem(spec: Spec) -> Problem:
     dt = spec.dt or (spec.dt_over_dx and spec.dt_over_dx * min(grid.spacing))
     times = rules.stored_times(spec.output_times, spec.end_time)
     timing = Timing(spec.end_time, times, spec.courant, dt, spec.keep_positive, spec.diagnostics)
-    problem = Problem(equation, method, spec.integrator, grid, sides, timing, setting.initial, exact, driver)
+    problem = Problem(
+        equation, method, spec.integrator, grid, sides, timing, setting.initial, exact, driver, spec.exact == "auto"
+    )
     step_key = next(name for name in STEP_KEYS if getattr(spec, name))
     checks = [(step_key, check_steps), ("initial_condition", check_values)]
     for name, check in checks if equation.linear else reversed(checks):  # the cheaper first, where it can be
