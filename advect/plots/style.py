@@ -45,6 +45,7 @@ RC: Any = {
 def styled() -> Iterator[None]:
     with matplotlib.rc_context(RC), warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.filterwarnings("ignore", "Glyph .* missing")
+        warnings.filterwarnings("ignore", "All-NaN slice|Mean of empty slice")  # the velocity on a bed that is all dry
         yield
 
 

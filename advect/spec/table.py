@@ -51,7 +51,7 @@ def read_text(text: str, path: Path) -> Table:
     lines = {}
     for line_number, line in enumerate(unicodedata.normalize("NFKC", text).replace("−", "-").split("\n"), 1):
         line = re.split(rf"(?!{SHEET_ERROR})#|^\s*(?:%|//)", line)[0]
-        if line.strip(" \t,;\"'"):
+        if re.search(r"""[^\s,;|"']""", line):
             lines[line_number] = line
     first = next((n for n, line in lines.items() if not is_heading(line)), None)
     if first is None:

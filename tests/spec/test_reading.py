@@ -90,6 +90,7 @@ def test_other_names(key, alias, name):
 
 VALUES = [0.5, -1.25, 1000.0, 3.0]
 TABLES = [
+    "0.5\n-1.25\n\x0b\n1000\n3\n",
     "0.5\n-1.25\n1000\n3\n",
     "0,5\n-1,25\n1000\n3\n",
     "0.5,-1.25,1e3,3",

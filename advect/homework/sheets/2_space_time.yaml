@@ -35,7 +35,7 @@ questions:
       With the centred flux the mean square changes by {change.mean_square variance scheme=centered integrator=euler:+.1e}
       of itself under euler. Under rk4 it changes by {change.mean_square variance integrator=rk4 courant=0.8:+.1e}, and by
       {change.mean_square variance integrator=rk4 courant=0.4:+.1e} with half the step. Under implicit_midpoint it
-      changes by {change.mean_square variance integrator=implicit_midpoint:+.0e}, which is round-off. Upwind loses
+      changes by {change.mean_square variance integrator=implicit_midpoint:.1g}, which is round-off. Upwind loses
       {loss.mean_square variance scheme=upwind:.0%}.
   - ask: Burgers' equation conserves every power of u until the shock forms
     show: [{history: burgers_powers, of: mean_square}, {history: burgers_powers, of: cube}]
