@@ -104,7 +104,7 @@ def shortfall(problem: Problem, seen: Observed, expected: float) -> str:
             return "A limiter switches from step to step, which hides the integrator's order."
         return "The steps are too coarse to show the final order, or the error in space hides it."
     rough = smoothness(problem, 0.0)
-    velocity = getattr(problem.equation, "velocity", 0) if problem.equation.linear else 0
+    velocity = problem.equation.drift
     if velocity and problem.boundary.sides[velocity < 0].kind == "outflow" and rough == math.inf and expected > 1:
         return "The flow enters at an outflow end, which copies the end value: that is first order."
     rough = min(rough, smoothness(problem, problem.timing.end_time))

@@ -138,4 +138,4 @@ def flows_left(problem: Problem) -> bool:
             (problem.coefficients(t) < 0).any()
             for t in problem.flow.times(problem.grid.domain, problem.timing.end_time)
         )
-    return getattr(problem.equation, "velocity", 0) < 0
+    return problem.equation.drift < 0

@@ -17,43 +17,43 @@ class Advection(Equation):
     linear = True
 
     def __init__(self, *, velocity: float = 1.0, diffusivity: NonNegative = 0.0) -> None:
-        self.velocity = velocity
+        self.drift = velocity
         self.kappa = diffusivity
         self.diffusive = diffusivity > 0
         if velocity == 0:
             self.boundaries += ("wall",)
 
     def flux(self, method: Method, dx: float, axis: int) -> Flux:
-        from_right = self.velocity < 0 and method.scheme.upwinded
+        from_right = self.drift < 0 and method.scheme.upwinded
 
         def flux(rows: Sequence[Stencil], dt: Value) -> list[Value]:
-            nu = abs(self.velocity) * dt / dx
+            nu = abs(self.drift) * dt / dx
             if method.long_step:
                 rest = nu - abs(self.whole_cells(dt, dx))
                 nu = where(rest > 1e-12, rest, 0.0)
             face = method.face(method.mirrored(rows[0]) if from_right else rows[0], nu if method.direct else 0.0)
-            carried = (nu if self.velocity >= 0 else -nu) * face
+            carried = (nu if self.drift >= 0 else -nu) * face
             return [carried - self.kappa * dt / dx * gradient(rows, dx) if self.diffusive else carried]
 
         return flux
 
     def whole_cells(self, dt: Value, dx: float) -> Value:
         """The part of a long step that is a plain shift."""
-        return np.sign(self.velocity) * np.floor(abs(self.velocity) * dt / dx + 1e-12)
+        return np.sign(self.drift) * np.floor(abs(self.drift) * dt / dx + 1e-12)
 
     def speed(self, state: Sequence[Value]) -> Value:
-        return abs(self.velocity)
+        return abs(self.drift)
 
     def diffusivity(self, state: Sequence[Value]) -> Value:
         return self.kappa
 
     def beyond(self, side: Side, end: float, t: float) -> Profile:
-        if self.velocity == 0:
+        if self.drift == 0:
             return super().beyond(side, end, t)
 
         def carried_in(x: Array) -> Value:
             """The value that crosses the end when this place does. That keeps a scheme's full order."""
-            values = side.at(np.maximum(t - (x - end) / self.velocity, 0.0))
+            values = side.at(np.maximum(t - (x - end) / self.drift, 0.0))
             return np.where(np.isfinite(values), values, side.at(t))  # a formula need not hold past the end time
 
         return Profile(carried_in)
@@ -61,16 +61,16 @@ class Advection(Equation):
     def exact(self, setting: Setting) -> Exact | None:
         (start,), (interval,) = setting.initial, setting.domain
         if setting.periodic and self.diffusive:
-            return lambda t: [diffused(start, interval, self.velocity * t, self.kappa * t) if t else start]
+            return lambda t: [diffused(start, interval, self.drift * t, self.kappa * t) if t else start]
         if setting.periodic:
-            return lambda t: [start.carried([self.velocity * t], setting.domain)]
+            return lambda t: [start.carried([self.drift * t], setting.domain)]
         return None if self.diffusive else lambda t: [self.entered(setting, t)]
 
     def entered(self, setting: Setting, t: float) -> Profile:
         """The profile moved along, followed by whatever has come in at the upwind end."""
         (start,), (interval,) = setting.initial, setting.domain
-        side, end = setting.sides[self.velocity < 0], interval[self.velocity < 0]
-        distance = self.velocity * t
+        side, end = setting.sides[self.drift < 0], interval[self.drift < 0]
+        distance = self.drift * t
         if side.kind != "exact":
             start = start.held(interval)
         moved = start.moved(lambda x: [x - distance], np.add(start.breaks, distance))
@@ -92,9 +92,9 @@ class Advection(Equation):
             return super().steady(setting)
         first, last = setting.fixed_ends()
         ((left, right),) = setting.domain
-        if self.velocity < 0:
+        if self.drift < 0:
             first, last, left, right = last, first, right, left
-        peclet = max(self.velocity * (right - left) / self.kappa, 1e-200)
+        peclet = max(self.drift * (right - left) / self.kappa, 1e-200)
 
         def layer(x: Array) -> Array:
             s = (x - left) / (right - left)

@@ -69,6 +69,8 @@ class Equation(ABC):
     wall_signs: ClassVar[tuple[int, ...]] = (1,)  # how each field is mirrored in a wall
     boundaries: tuple[str, ...] = ("periodic", "outflow", "dirichlet")
     diffusive: bool = False
+    drift: float = 0.0  # the signed velocity, where it is one constant along a line
+    round_off: float = 0.0  # how far below zero a non-negative field may stray by rounding alone
 
     @abstractmethod
     def flux(self, method: Method, dx: float, axis: int) -> Flux: ...
@@ -99,8 +101,9 @@ class Equation(ABC):
         return {}
 
     def start_from(self, state: Array) -> None:
-        """Take note of the initial values, for an equation whose flux depends on their scale."""
-        return
+        """Take note of the initial values, for whatever depends on their scale."""
+        if self.non_negative:
+            self.round_off = 1e-14 * float(state[0].max())
 
     def settle(self, state: Sequence[Value], method: Method, last: bool) -> Sequence[Value]:
         """Tidy the values after each explicit stage or implicit step; `last` is true at the end of the step."""

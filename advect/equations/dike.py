@@ -31,7 +31,6 @@ class Dike(Equation):
     def __init__(self, *, alpha: NonNegative = 0.4709, beta: NonNegative = 1.0) -> None:
         self.alpha = alpha
         self.beta = beta
-        self.round_off = 0.0
 
     def flux(self, method: Method, dx: float, axis: int) -> Flux:
         def flux(rows: Sequence[Stencil], dt: Value) -> list[Value]:
@@ -46,9 +45,6 @@ class Dike(Equation):
 
     def diffusivity(self, state: Sequence[Value]) -> Value:
         return self.beta * cube(abs(state[0]))
-
-    def start_from(self, state: Array) -> None:
-        self.round_off = 1e-14 * float(state.max())
 
     def settle(self, state: Sequence[Value], method: Method, last: bool) -> Sequence[Value]:
         # A linear solve leaves round-off of either sign where the crack is closed.

@@ -29,12 +29,11 @@ class ShallowWater(ConservationLaw):
     def __init__(self, *, gravity: Positive = 9.81) -> None:
         self.gravity = gravity
         self.top_speed = np.inf
-        self.round_off = 0.0
 
     def start_from(self, state: Array) -> None:
+        super().start_from(state)
         # The Riemann invariants u + 2c and u - 2c never leave their first range, so no water ever moves faster.
         self.top_speed = float((abs(self.velocity(state)) + 2 * self.celerity(state[0])).max())
-        self.round_off = 1e-14 * float(state[0].max())
 
     def velocity(self, state: State | Array) -> Value:
         return ratio(state[1], state[0])

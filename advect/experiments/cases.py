@@ -72,8 +72,11 @@ def check_cases(source: Source) -> list[Case]:
 
 
 def which_cases(labels: list[str], total: int) -> str:
-    others = f" and {len(labels) - 1} more" * (len(labels) > 1)
-    return "in every case" if len(labels) == total > 1 else f"in the case {labels[0]}{others}"
+    return "in every case" if len(labels) == total > 1 else f"in the case {first_of(labels)}"
+
+
+def first_of(labels: list[str]) -> str:
+    return labels[0] + f" and {len(labels) - 1} more" * (len(labels) > 1)
 
 
 def solve_case(task: Task, tick: Callable[[float], None] | None = None) -> Result | str:

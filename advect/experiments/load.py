@@ -15,6 +15,7 @@ from advect.errors import SpecError
 from advect.experiments.files import FORMAT, PARTS, Folder
 from advect.experiments.provenance import has_died
 from advect.experiments.study import Study
+from advect.solver.measures import NORMS
 from advect.solver.outcome import Result, columns
 
 NOT_FIELDS = ("x", "y", "t", "notes", "onset", "onset_time")
@@ -114,7 +115,7 @@ def load_run(directory: Path, summary: dict[str, Any] | None = None) -> Result:
             onset=(float(arrays["onset_time"]), arrays["onset"]) if "onset" in arrays else None,
             spec=settings,
             run_dir=directory,
-            norms=[{key: row[key] for key in ("time", "field", "l1", "l2", "linf")} for row in summary["norms"]],
+            norms=[{key: row[key] for key in ("time", "field", *NORMS)} for row in summary["norms"]],
             **{key: summary[key] for key in ("status", "steps", "backend", "solve_seconds", "warnings", "provenance")},
         )
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from advect.errors import SpecError
-from advect.experiments.cases import Case, Task, case_row, check_cases, solve_case
+from advect.experiments.cases import Case, Task, case_row, check_cases, first_of, solve_case
 from advect.experiments.executors import Workers, cluster, completed, in_process, local_pool
 from advect.experiments.files import Folder, new_directory, strict, unwritable, write_csv, write_summary, yaml_text
 from advect.experiments.interrupts import Interrupted, Signals
@@ -139,9 +139,7 @@ def case_warnings(cases: list[Case], rows: list[dict[str, Any]]) -> list[str]:
         for warning in row["warnings"]:
             concerned.setdefault(warning, []).append(case.label)
     return [
-        warning
-        if len(labels) == len(cases)
-        else f"{labels[0]}{f' and {len(labels) - 1} more' * (len(labels) > 1)}: {warning}"
+        warning if len(labels) == len(cases) else f"{first_of(labels)}: {warning}"
         for warning, labels in concerned.items()
     ]
 

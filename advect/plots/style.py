@@ -21,7 +21,6 @@ DASHES = ("-", "--", "-.", ":")
 MARKERS = "osD^vPX*"
 EXACT: dict[str, Any] = {"color": "black", "linewidth": 1.0, "label": "exact", "zorder": 1.9}
 INITIAL: dict[str, Any] = {"color": "0.6", "linewidth": 1.0, "linestyle": ":", "label": "initial", "zorder": 1.8}
-NORM_NAMES = {"l1": "L1", "l2": "L2", "linf": "Linf"}
 LARGEST = 1e150  # beyond this Matplotlib's own arithmetic overflows
 RC: Any = {
     "font.size": 9,

@@ -10,12 +10,12 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import NullFormatter
 
 from advect.plots.overlay import comparison_figure
-from advect.plots.style import COLOURS, LARGEST, NORM_NAMES, legend_below, line_style, literal, panels
-from advect.plots.tables import order_text, ranked
+from advect.plots.style import COLOURS, LARGEST, legend_below, line_style, literal, panels
+from advect.plots.tables import NORM_NAMES, Row, order_text, ranked
 from advect.solver.outcome import Result
 from advect.spec.labels import settings_label, setup_label
+from advect.spec.source import STEP_KEYS
 
-Row = dict[str, Any]
 MOST_LINES = 21
 
 
@@ -26,8 +26,8 @@ def sweep_title(cases: list[Row], settings: dict[str, Any]) -> str:
         varied |= {"limiter", "riemann"}
     if len({case["integrator"] for case in cases}) > 1:
         varied.add("integrator")
-    if varied & {"courant", "dt", "dt_over_dx"}:
-        varied |= {"courant", "dt", "dt_over_dx"}
+    if varied.intersection(STEP_KEYS):
+        varied.update(STEP_KEYS)
     end = "" if "end_time" in varied else f"t = {settings['end_time']:g}"
     return ", ".join(filter(None, [setup_label(settings, tuple(varied)), end]))
 

@@ -11,6 +11,7 @@ from advect.spec.labels import settings_label, value_label
 
 Row = dict[str, Any]
 NORM_HEADS = ("L1", "L2", "Linf")
+NORM_NAMES = dict(zip(NORMS, NORM_HEADS))
 
 
 class Table(NamedTuple):

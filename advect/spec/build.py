@@ -183,7 +183,7 @@ def remarks(spec: Spec, problem: Problem) -> Iterator[str]:
         yield "A file gives no values between its points, so the exact solution fills them in with steps or lines."
     if method.riemann and problem.grid.nodes and problem.boundary.given_ends and not equation.diffusive:
         yield "On nodes a Dirichlet end keeps its value even while the flow leaves there; on cells it gives way."
-    velocity = getattr(equation, "velocity", 0) if equation.linear and not equation.diffusive else 0
+    velocity = 0.0 if equation.diffusive else equation.drift
     downstream = problem.boundary.sides[velocity > 0].kind
     if velocity and downstream == "dirichlet" and (problem.grid.nodes or method.offsets[-1] > 0):
         yield "A Dirichlet value where the flow leaves conflicts with what arrives there; outflow suits that end."
