@@ -231,6 +231,29 @@ def negated(value: Value) -> Value:
     return moved(base.args[0], offset) if on_grid and base.op == "negative" else None
 
 
+def factored(value: Value) -> tuple[Value, Value]:
+    """A value on the grid as a factor that is the same everywhere, or 1, and the rest."""
+    base, offset = unshifted(value)
+    if depends(base) & Depends.GRID and not depends(base) & Depends.INPUT and base.op == "multiply":
+        for factor, rest in (base.args, base.args[::-1]):
+            if not depends(factor) & Depends.GRID:
+                return factor, moved(rest, offset)
+    return 1, value
+
+
+def is_power_of_two(value: Value) -> bool:
+    return not isinstance(value, Node) and abs(value) in (0.125, 0.25, 0.5, 2, 4, 8)
+
+
+def regrouped(a: Value, b: Value) -> Value:
+    """A product of two uniform factors and a value on the grid, with one multiplication a cell; or None.
+
+    One of the factors must be a power of two, so that no digit changes."""
+    outer, (inner, rest) = (b, factored(a)) if depends(a) & Depends.GRID else (a, factored(b))
+    uniform = not (depends(outer) & ~Depends.TIME or is_number(inner, 1))
+    return outer * inner * rest if uniform and (is_power_of_two(outer) or is_power_of_two(inner)) else None
+
+
 def simplified(op: str, a: Value, b: Value = None, c: Value = None) -> Value:
     """What an operation comes to without being done, or None. Through these, a term that is absent costs nothing."""
     match op:
@@ -258,6 +281,14 @@ def simplified(op: str, a: Value, b: Value = None, c: Value = None) -> Value:
             return -b if is_number(a, -1) else -a
         case "negative" if (opposite := negated(a)) is not None:
             return opposite
+        case "subtract" if (opposite := negated(a)) is not None:  # signs move outwards, until a sum takes them up
+            return -(opposite + b)
+        case "multiply" if (opposite := negated(a)) is not None and depends(b) & Depends.GRID:
+            return -(opposite * b)
+        case "multiply" if (opposite := negated(b)) is not None and depends(a) & Depends.GRID:
+            return -(a * opposite)
+        case "multiply" if (product := regrouped(a, b)) is not None:
+            return product
         case "square":
             return a * a
         case "power" if not isinstance(b, Node) and b in (0.5, 2, 3, 4):
