@@ -42,10 +42,10 @@ class Layout:
         return np.broadcast_to(values, self.padded).ravel()
 
 
-def aligned(count: int) -> Array:
-    """Zeros that start on a cache line."""
-    room = np.zeros(count + 8)
-    return room[-room.ctypes.data % 64 // 8 :][:count]
+def aligned(count: int, kind: type = float) -> Array:
+    """Zeros that start on a cache line. A vector that is stored across two lines takes twice as long."""
+    room: Array = np.zeros(count + 64, kind)
+    return room[-room.ctypes.data % 64 // room.itemsize :][:count]
 
 
 class Memory:
@@ -53,8 +53,9 @@ class Memory:
 
     REGISTERS = 128
 
-    def __init__(self, layout: Layout, buffers: int, fields: int) -> None:
+    def __init__(self, layout: Layout, buffers: int, fields: int, lasting: int | None = None) -> None:
         self.layout = layout
+        self.lasting = range(lasting or buffers)  # the parts that outlive a step. With the registers, they are the run
         self.guard = 8 * layout.first + 2048
         self.work = self.rows(buffers * fields).reshape(buffers, fields, layout.size)
         self.order = np.arange(buffers, dtype=np.int64)

@@ -36,7 +36,7 @@ class Checkpoint(NamedTuple):
     def fits(self, stepper: Stepper) -> bool:
         """The backends may round a function differently, so a short run that `auto` gave to the other is redone."""
         same_rounding = self.backend == stepper.backend.name
-        shape = len(stepper.lasting), *stepper.state.shape
+        shape = len(stepper.memory.lasting), *stepper.state.shape
         return self.buffers.shape == shape and (same_rounding or self.seconds > SHORT_SECONDS)
 
     def put_into(self, stepper: Stepper) -> None:

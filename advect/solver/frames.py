@@ -50,9 +50,14 @@ class Camera:
     def wants(self, t: float) -> bool:
         return t >= self.due - 1e-9 * self.gap and self.taken < len(self.times)
 
-    def offer(self, t: float, interior: Array) -> None:
-        if self.wants(t):
+    def offer(self, t: float, interior: Array) -> bool:
+        """Say whether it was kept."""
+        if wanted := self.wants(t):
             self.keep(t, interior[self.window])
+        return wanted
+
+    def forget_from(self, t: float) -> None:
+        self.taken = int(np.searchsorted(self.times[: self.taken], t))
 
     def keep(self, t: float, thinned: Array) -> None:
         self.times[self.taken], self.values[:, self.taken] = t, thinned

@@ -51,7 +51,7 @@ class March:
             self.set_out(stepper)
         self.backend = stepper.backend.name
         self.most = max(1, 20_000 // problem.layout.size)
-        self.backup = np.empty((len(stepper.lasting), *problem.start.shape))
+        self.backup = np.empty((len(stepper.memory.lasting), *problem.start.shape))
         try:
             while self.passed < len(self.times):
                 self.at_rest = None
@@ -104,20 +104,19 @@ class March:
         saved = stepper.save(self.backup)
         began = perf_counter()
         try:
-            arrived = stepper.advance(stop, min(pause, self.camera.due), self.most)
+            arrived = self.filmed(stepper, stop, pause)
         except Stopped:
             if np.isfinite(stepper.state).all():
                 raise
         seconds = perf_counter() - began
-        self.seconds += seconds
         if not np.isfinite(stepper.state).all():
             # Looking after every step would slow every run. Going over this burst again finds the very step.
             stepper.restore(saved)
             while np.isfinite(stepper.state).all() and not stepper.advance(stop, math.inf, 1):
                 pass
+            self.camera.forget_from(stepper.t)
             raise self.divergence(stepper.t)
         self.t, self.steps = stepper.t, stepper.steps
-        self.camera.offer(self.t, self.problem.layout.interior(stepper.state))
         if self.steps > steps:
             self.most = max(1, min(8 * self.most, 10**9, int((self.steps - steps) * BURST_SECONDS / (seconds + 1e-9))))
         if self.t >= pause - 1e-9 * stepper.dt and self.t < stop - 1e-9 * stepper.dt:
@@ -130,6 +129,17 @@ class March:
                 raise self.divergence(stop)
             self.steps = moment.steps
             self.store(moment, stepper.dt)
+
+    def filmed(self, stepper: Stepper, stop: float, pause: float) -> bool:
+        """The steps of a burst. A frame does not end it, as the whole state would then be saved and checked."""
+        last = stepper.steps + self.most
+        while True:
+            began = perf_counter()
+            arrived = stepper.advance(stop, min(pause, self.camera.due), last - stepper.steps)
+            self.seconds += perf_counter() - began
+            kept = self.camera.offer(stepper.t, self.problem.layout.interior(stepper.state))
+            if arrived or not kept or stepper.steps >= last or stepper.t >= pause - 1e-9 * stepper.dt:
+                return arrived
 
     def divergence(self, t: float) -> Stopped:
         cause = "a value is no longer finite"

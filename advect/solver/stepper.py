@@ -38,8 +38,9 @@ class Stepper:
         self.problem, self.plan, self.control = problem, plan(problem), Control(problem)
         self.programs = [self.control.whole_step(step) for step in self.plan.steps]
         self.starts = [self.control.whole_step(step) for step in self.plan.starts]
-        self.memory = memory = Memory(problem.layout, self.plan.buffers, len(problem.start))
-        self.lasting = range(len(self.plan.steps[0].ends))  # with the registers, these buffers are all that a run knows
+        self.memory = memory = Memory(
+            problem.layout, self.plan.buffers, len(problem.start), len(self.plan.steps[0].ends)
+        )
         memory.work[: len(problem.first_buffers)] = problem.first_buffers
         self.whole_dt = memory[DT] = memory[LAST_DT] = problem.dt
         memory[CAP], memory[LEAST] = math.inf, self.least_dt()
@@ -75,14 +76,14 @@ class Stepper:
 
     def save(self, into: Array | None = None) -> tuple[Array, Array]:
         """The buffers that outlive a step, and the registers. `into` is the room of an earlier save, to use again."""
-        into = np.empty((len(self.lasting), *self.state.shape)) if into is None else into
-        for k, part in enumerate(self.lasting):
+        into = np.empty((len(self.memory.lasting), *self.state.shape)) if into is None else into
+        for k, part in enumerate(self.memory.lasting):
             into[k] = self.memory.buffer(part)
         return into, self.memory.registers.copy()
 
     def restore(self, saved: tuple[Array, Array]) -> None:
         buffers, self.memory.registers[:] = saved
-        for part, values in zip(self.lasting, buffers):
+        for part, values in zip(self.memory.lasting, buffers):
             self.memory.buffer(part)[:] = values
 
     def advance(self, stop: float, pause: float, most: int) -> bool:

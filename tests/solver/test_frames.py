@@ -19,3 +19,10 @@ def test_frames_are_bounded_and_kept_in_the_directory():
     assert np.array_equal(advect.load(saved.run_dir).frames.values, saved.frames.values)
     (saved.run_dir / "frames.npz").write_text("damaged")
     assert advect.load(saved.run_dir).frames is None
+
+
+def test_a_run_that_diverges_keeps_only_the_frames_before_it():
+    result = solve(scheme="ftcs", courant=2, end_time=60, diagnostics=0)
+    assert result.status == "diverged"
+    assert np.isfinite(result.frames.values).all()
+    assert 0 < result.steps * 2 / 40 - result.frames.t[-1] <= 60 / 200 + 1e-9
