@@ -10,12 +10,12 @@ from typing import Any
 
 import numpy as np
 
-from advect.backends.program import Array, Loop, Memory, outputs_of
+from advect.backends.program import Array, Loop, Memory, aligned, outputs_of
 from advect.backends.tape import tape
 from advect.trace.node import Depends, Node, Value, depends, function_of, ordered, unshifted
 from advect.trace.reading import evaluate
 
-BLOCK = 8192
+BLOCK = 16_384
 ROOM_FOR_ROWS = 2**20  # cells, up to which time is worth more than memory
 
 
@@ -106,7 +106,11 @@ class Blocks:
         spare: dict[bool, list[Array]] = {False: [], True: []}
         for node in sorted(nodes, key=lambda node: bool(node.args) and self.in_the_loop(node)):
             free, (low, high) = spare[node.boolean], self.spans[node]
-            self.scratch[node] = free.pop() if free else np.zeros(self.width, bool if node.boolean else float)
+            spent = {base for base in reads[node] if last_use.get(base) is node and base in self.scratch}
+            # Writing over an argument spares the cache a row. One with the same span is read where it is written.
+            level = {base for base in spent if (base.boolean, self.spans[base]) == (node.boolean, (low, high))}
+            free += [self.scratch[base] for base in level]
+            self.scratch[node] = free.pop() if free else aligned(self.width, bool if node.boolean else float)
             out = self.view(node, low, high)
             if node.op == "row":
                 self.rows.append((out, node.data[0], node.data[1], low, self.length + high))
@@ -119,9 +123,8 @@ class Blocks:
                 )
             else:
                 self.calls.append(self.call(node, out))
-                for base in reads[node]:
-                    if last_use[base] is node and base in self.scratch:
-                        spare[base.boolean].append(self.scratch[base])
+                for base in spent - level:
+                    spare[base.boolean].append(self.scratch[base])
 
     def call(self, node: Node, out: Array) -> tuple[Callable[..., Any], tuple[Any, ...]]:
         args = [self.view(arg, *self.spans[node]) for arg in node.args]
@@ -140,7 +143,8 @@ class Blocks:
 
     def constant(self, value: float) -> Array:
         if value not in self.constants:
-            self.constants[value] = np.full(self.width, float(value))
+            self.constants[value] = aligned(self.width)
+            self.constants[value][:] = value
         return self.constants[value]
 
     def view(self, value: Value, low: int = 0, high: int = 0) -> Array:
