@@ -23,7 +23,7 @@ WORKS = [
             ("NumPy", 10**4, 200, 3, 3),
             ("NumPy", 10**6, 4, 3, 3),
             ("compiled", 10**4, 200, 100, 30),
-            ("compiled", 10**6, 4, 64, 30),
+            ("compiled", 10**6, 4, 200, 30),
         ]
     ),
     (
@@ -61,7 +61,7 @@ def nanoseconds(cells, *runs):
         seconds, steps, *_ = run()
         return 1e9 * seconds / steps / cells
 
-    return best_of(*(partial(once, run) for run in runs), rounds=4)
+    return best_of(*(partial(once, run) for run in runs), rounds=6)
 
 
 def against_pyclaw():

@@ -5,7 +5,7 @@ from functools import reduce
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from advect.registry import Registry, first_line
-from advect.schemes.ops import Value, maximum, minimum, ratio
+from advect.schemes.ops import Value, maximum, minimum, ratio, where
 from advect.schemes.span import Line, State
 
 if TYPE_CHECKING:
@@ -53,11 +53,10 @@ def roe(law: "ConservationLaw", left: State, right: State, line: Line, *, entrop
     """Each wave at its own speed. The entropy fix spreads a fan across the sonic point."""
 
     def less_diffusion(flux: State, wave: Wave) -> State:
-        # The chord of abs(speed) across the fan. It is abs(speed) itself unless the fan covers zero.
-        low, high = minimum(wave.slowest, 0.0), maximum(wave.fastest, 0.0)
-        chord = ratio(wave.speed * (high + low) / 2 - low * high, high - low)
-        half_size = chord if entropy_fix else abs(wave.speed) / 2
-        half_size = abs(wave.speed) / 2 if wave.slowest is wave.fastest else half_size  # a contact has no fan
+        half_size, low, high = abs(wave.speed) / 2, wave.slowest, wave.fastest
+        if entropy_fix and low is not high:  # where a fan covers zero, the chord of abs(speed) across it
+            chord = ratio(wave.speed * (high + low) / 2 - low * high, high - low)
+            half_size = where(low * high < 0, chord, half_size)
         return [f - half_size * jump for f, jump in zip(flux, wave.jump)]
 
     return reduce(less_diffusion, law.waves(left, right, line.face), mean_flux(law, left, right, line))

@@ -8,7 +8,8 @@ from scipy import special
 
 from advect.backends.choice import choose_backend
 from advect.backends.compiled import backend as compiled
-from advect.backends.compiled import lowering, machine_code
+from advect.backends.compiled import lowering, machine_code, schedule
+from advect.backends.compiled.branches import branches
 from advect.backends.program import STEPS, Call, Halt, Layout, Let, Loop, Memory, Patch, Rotate
 from advect.schemes.ops import minmod, ratio
 from advect.trace.node import fetch, fixed, lookup, register, row, shift
@@ -92,6 +93,39 @@ def test_any_graph_of_shifts_gives_the_same_bits(shape, recipe, threads):
         assert memory[TOTAL] == pytest.approx(state[0, inside].sum(), rel=1e-12)
         assert (np.delete(found[0], inside) == 7).all()
         assert (found[1] == 7).all()
+
+
+@pytest.mark.parametrize("lanes", [4, 8])
+def test_a_dear_side_of_a_choice_is_skipped_only_where_no_lane_takes_it(lanes, monkeypatch):
+    def choice(a, b):
+        shared = np.sqrt(1 + a * a)
+        inner = np.where(b > 0, a, 1 / np.sqrt(shared + b * b))
+        return np.where(a > 0, inner / (2 + b) / shared, b) + shared
+
+    # Stretches in which each condition holds for no lane, for some and for all.
+    a, b = np.sin(np.arange(400) ** 2 / 900), np.sin(np.arange(400) / 23)
+    memory = Memory(Layout((len(a),), 1), 2, 2)
+    memory.layout.interior(memory.buffer(0))[...] = a, b
+    loop = over_cells(memory, stores={OUT: choice(A, B)})
+    monkeypatch.setattr(schedule, "LONGEST_WAIT", 1000)  # which keeps it all in one phase
+    monkeypatch.setattr(compiled, "lanes", lambda: lanes)
+    backend = prepared("compiled", memory, [loop])
+    backend.carry_out([loop])
+    ((task,),) = backend.tasks(loop)
+    assert sorted(side[1] for side in branches(task.listing.phases[0]) if side) == [1, 2]
+    np.testing.assert_array_equal(memory.buffer(1)[0, 1:-1], choice(a, b))
+
+
+@pytest.mark.parametrize("first", [0, 3500])
+def test_threads_share_a_patch_whose_places_lie_in_any_order_and_any_part(first, monkeypatch):
+    monkeypatch.setattr(compiled, "THREAD_WORK", 1)
+    memory = Memory(Layout((4000,), 1), 2, 2)
+    places = np.random.default_rng(0).permutation(np.arange(first, 4002, 3))
+    program = [over_cells(memory, stores={OUT: A}), Patch(places, {OUT: fixed(lambda: places) + 0.5})]
+    backend = prepared("compiled", memory, program, threads=3)
+    backend.carry_out(program)
+    assert len(backend.tasks(program[1])[0]) == 3
+    assert memory.buffer(1)[0].tolist() == [(i + 0.5) * (i in places) for i in range(4002)]
 
 
 def ring(cells, nu=1.0):

@@ -67,12 +67,13 @@ OFF_THE_MAIN_ROAD = [
     PLANE | {"scheme": "upwind3", "N": [150, 5]},
     {"scheme": "ftcs", "courant": 2, "end_time": 100},
 ]
-# Enough cells for threads, and for the last two, tiles.
+# Enough cells for threads, and for the last three, tiles.
 LARGE = [
     DRY | MC | {"N": 9000, "end_time": 1e-4},
     PLANE | MC | {"N": [201, 150], "end_time": 0.005, "boundary": "outflow"},
     MC | {"N": 30_001, "end_time": 0.002},
     {"N": 9000, "end_time": 0.002, "scheme": "weno5", "integrator": "ssprk104"},
+    {"N": 9000, "end_time": 0.002, "scheme": "upwind3", "integrator": "ab3", "courant": 0.3},
 ]
 
 

@@ -18,13 +18,21 @@ from advect.backends.costs import operations
 from advect.backends.interpreter import NumpyBackend
 from advect.backends.program import STEPS, Call, Instruction, Loop, Memory, Patch, Program, outputs_of
 
-THREAD_WORK = 150_000  # operations in a part of a loop, below which a thread costs more than it saves
+THREAD_WORK = 75_000  # operations in a part of a loop, below which a thread costs more than it saves
+SHARED_GHOSTS = 128  # fewer cost less to fetch from another core's cache than to ask that core to fill
 BEYOND_THE_CACHE = 2**19  # values in all rows
 
 
 def traced(instructions: Iterable[Instruction]) -> Iterator[Instruction]:
     for instruction in instructions:
         yield from traced(instruction.uses) if isinstance(instruction, Call) else [instruction]
+
+
+def parts_for(instructions: Iterable[Instruction], threads: int) -> int:
+    """The heaviest loop decides for all. Each thread then keeps to its own cells, which stay in its core's cache."""
+    loops = [(each.high - each.low, operations(each)) for each in instructions if isinstance(each, Loop)]
+    most = max((cells * count // THREAD_WORK for cells, count in loops), default=1)
+    return max(1, min([threads, most, *(cells // 64 for cells, _ in loops)]))
 
 
 class CompiledBackend(NumpyBackend):
@@ -36,6 +44,7 @@ class CompiledBackend(NumpyBackend):
         ghosts = [value for each in instructions if isinstance(each, Patch) for value in outputs_of(each)]
         self.binder = Binder(memory, lanes(), wary=bool(doubtful(ghosts, lambda node: False)))
         self.team = Team(threads)
+        self.parts = parts_for(instructions, self.team.size)
         self.entries: dict[Instruction, list[int]] = {}
         self.runners: dict[tuple[Program, ...], Callable[[int], bool] | None] = {}
         self.held: list[object] = []  # all that the entries and tables point into
@@ -47,7 +56,7 @@ class CompiledBackend(NumpyBackend):
     def compile(self, instructions: Sequence[Instruction]) -> None:
         groups = {instruction: self.tasks(instruction) for instruction in instructions}
         tasks = [task for each in groups.values() for group in each for task in group]
-        sharing = [(driver.share,), (driver.assist,)] if self.team.helpers else []
+        sharing = [(driver.share,), (driver.assist,)] if self.parts > 1 else []
         kernels = [(Kernel, task.listing) for task in tasks]
         march, *addresses = compiled([(driver.march,), *kernels, *sharing])
         self.march, functions = callable_at(march), iter(addresses)
@@ -63,13 +72,11 @@ class CompiledBackend(NumpyBackend):
     def tasks(self, instruction: Any) -> list[list[Task]]:
         """In the order in which they run. Those of an inner list may run at once."""
         if isinstance(instruction, Patch):
-            return [[self.binder.patch(instruction)]] if len(instruction.places) and instruction.stores else []
+            count = self.parts if len(instruction.places) >= SHARED_GHOSTS else 1
+            return [self.binder.patch(instruction, count)] if len(instruction.places) and instruction.stores else []
         if not isinstance(instruction, Loop):
             return [[self.binder.numbers(instruction)]]
-        cells = instruction.high - instruction.low
-        count = max(1, min(self.team.size, cells * operations(instruction) // THREAD_WORK, cells // 64))
-        self.team.helpers = max(self.team.helpers, count - 1)
-        parts, joins = self.binder.loop(instruction, count)
+        parts, joins = self.binder.loop(instruction, self.parts)
         return [parts, *([join] for join in joins)]
 
     def hold(self, words: list[int]) -> int:
@@ -87,7 +94,7 @@ class CompiledBackend(NumpyBackend):
         return self.runners[key]
 
     def marcher(self, lists: list[list[int]]) -> Callable[[int], bool]:
-        halted, march, team = self.binder.halted, self.march, self.team
+        halted, march, team, helpers = self.binder.halted, self.march, self.team, self.parts - 1
         words = [0, address(self.memory.registers, self.memory.slot(STEPS)), address(halted), len(lists)]
         for entries in lists:
             words += [first := self.hold(entries), first + 8 * len(entries)]
@@ -95,8 +102,8 @@ class CompiledBackend(NumpyBackend):
 
         def run(most: int) -> bool:
             table[0], halted[0] = most, 0
-            if team.helpers:
-                team.during(march, start)
+            if helpers:
+                team.during(march, start, helpers)
             else:
                 march(start)
             return bool(halted[0])

@@ -1,7 +1,6 @@
 """Each kind of instruction as a listing and a table, for one memory."""
 
 from collections.abc import Sequence
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +14,7 @@ from advect.trace.reading import evaluate
 
 BLOCK = 1024  # cells that a loop goes through, at least, before it takes its window back to the start of the scratch
 IN_FLIGHT = 160  # lines from a store to a load of it. With fewer, the load waits for the store to reach the cache
+IDLE = Listing(())
 
 
 class Task(NamedTuple):
@@ -27,6 +27,17 @@ class Task(NamedTuple):
 
 def fixed_behind(outputs: Sequence[Value]) -> list[Node]:
     return [node for node in ordered(outputs, in_the_loop) if node.depends == Depends.PLACE and node.op != "shift"]
+
+
+def cuts(low: int, high: int, parts: int) -> list[int]:
+    return [min(low + rounded_up((high - low) * k // parts, 8), high) for k in range(parts + 1)]
+
+
+def tables_for(writer: Writer, cuts: Sequence[int]) -> Array:
+    """One for the range between each cut and the next."""
+    tables = np.tile(writer.words, (len(cuts) - 1, 1))
+    tables[:, LOW], tables[:, HIGH] = cuts[:-1], cuts[1:]
+    return tables
 
 
 class Binder:
@@ -53,18 +64,20 @@ class Binder:
             writer.before("set", (line,), writer.word(target))
         return Task(writer.listing(), np.array(writer.words), writer.held)
 
-    def patch(self, patch: Patch) -> Task:
+    def patch(self, patch: Patch, parts: int = 1) -> list[Task]:
+        """Tasks that may run at once, each for the places that lie in the same part of a loop."""
         places = fixed(lambda: patch.places)
         outputs = [places, *outputs_of(patch)]
-        nodes, count = fixed_behind(outputs), len(patch.places)
-        arrays = {node: np.full(count, values, float) for node, values in zip(nodes, evaluate(nodes))}
+        nodes, order, layout = fixed_behind(outputs), np.argsort(patch.places), self.memory.layout
+        arrays = {node: np.full(len(order), values, float)[order] for node, values in zip(nodes, evaluate(nodes))}
         writer = Writer(self.memory, outputs, arrays, wary=True)
         writer.follow(Schedule(outputs, deepest=0))
         where, *lines = map(writer.at, outputs)
         for target, line in zip(patch.stores, lines):
             writer.within(0, "scatter", (line, where), writer.stream(target))
-        writer.words[HIGH] = count
-        return Task(writer.listing(), np.array(writer.words), writer.held)
+        inner = np.searchsorted(patch.places[order], cuts(layout.first, layout.stop, parts)[1:-1])
+        tables = tables_for(writer, [0, *inner, len(order)])
+        return [Task(writer.listing() if table[HIGH] > table[LOW] else IDLE, table, writer.held) for table in tables]
 
     def loop(self, loop: Loop, parts: int = 1) -> tuple[list[Task], list[Task]]:
         """Tasks for parts of the range, which may run at once, and those that then join what the parts gathered."""
@@ -83,11 +96,8 @@ class Binder:
             gathered.append((op, word := writer.word(address(memory.registers, memory.slot(name)))))
             writer.within(0, op, (next(lines),), word)
         listing, room = self.lay_out(writer)
-        tables = np.tile(writer.words, (parts, 1))
-        cuts = [min(loop.low + rounded_up((loop.high - loop.low) * k // parts, 8), loop.high) for k in range(parts + 1)]
-        for table, ends in zip(tables, pairwise(cuts)):
-            table[[LOW, HIGH]] = ends
-            table[SCRATCH] = writer.hold(aligned(room))
+        tables = tables_for(writer, cuts(loop.low, loop.high, parts))
+        tables[:, SCRATCH] = [writer.hold(aligned(room)) for _ in tables]
         joins = [self.join(op, tables[:, word]) for op, word in gathered if parts > 1]
         return [Task(listing, table, writer.held) for table in tables], joins
 

@@ -17,7 +17,7 @@ from advect.backends.compiled.machine_code import DOUBLE, FUNCTION, WORD, Builde
 EMPTY, CLAIMED = 0, 1  # anything else in a mailbox is the address of an entry
 MAILBOX = 16  # words from one to the next, so that no two share a cache line
 SPINS = 2000  # looks at a mailbox before the core is offered to others
-LINGER = 1_000_000  # looks, about half a millisecond, that a helper waits to be wanted again: waking it costs more
+LINGER = 5000  # offers of the core, some 3 ms, for which a helper waits to be wanted again: waking it costs more
 
 
 def call_entry(b: Builder, entry: Any) -> None:
@@ -62,8 +62,10 @@ def assist(b: Builder) -> None:
     with spinning(b):
         serve(b, mailbox)
         stay = b.append_basic_block()
-        with b.counting(WORD(0), WORD(LINGER), WORD(1)), b.if_then(b.icmp_signed("!=", peek(b, wanted), WORD(0))):
-            b.branch(stay)
+        with b.counting(WORD(0), WORD(LINGER), WORD(1)):
+            with b.if_then(b.icmp_signed("!=", peek(b, wanted), WORD(0))):
+                b.branch(stay)
+            offer_core(b)
         b.ret_void()
         b.position_at_end(stay)
 
@@ -86,6 +88,10 @@ def serve(b: Builder, mailbox: Any) -> None:
             post(b, mailbox, WORD(EMPTY))
 
 
+def offer_core(b: Builder) -> None:
+    b.call_at(c_function("sched_yield"), ir.FunctionType(ir.IntType(32), []))
+
+
 @contextmanager
 def spinning(b: Builder) -> Iterator[ir.Block]:
     """Repeat the body until it branches to the block that this gives."""
@@ -94,6 +100,6 @@ def spinning(b: Builder) -> Iterator[ir.Block]:
     b.position_at_end(again)
     with b.counting(WORD(0), WORD(SPINS), WORD(1)):
         yield done
-    b.call_at(c_function("sched_yield"), ir.FunctionType(ir.IntType(32), []))
+    offer_core(b)
     b.branch(again)
     b.position_at_end(done)

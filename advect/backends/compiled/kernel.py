@@ -1,13 +1,15 @@
 """A listing as a function: the loops over blocks and phases, and the lines that touch memory."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 from llvmlite import ir
 
 from advect.backends.compiled import listing as words
+from advect.backends.compiled.branches import branches
 from advect.backends.compiled.listing import Line, Listing
-from advect.backends.compiled.lowering import as_number, filled, lane_by_lane, lowered, spread
+from advect.backends.compiled.lowering import as_number, as_truth, filled, lane_by_lane, lowered, spread
 from advect.backends.compiled.machine_code import DOUBLE, WORD, Builder
 
 SINGLE = ir.VectorType(DOUBLE, 1)
@@ -93,38 +95,48 @@ class Kernel:
 
     def sweep(self, start: Any, stop: Any, totals: list[Any], scratch: Any = None) -> None:
         b, listing = self.b, self.listing
-        stride, lines = self.length(b.table, words.STRIDE), interleaved(listing.phases)
-        early = {arg: self.widened(self.prelude[~arg]) for *_, line in lines for arg in line.args if arg < 0}
-        gatherers = {line.data: self.gatherer(line.data) for *_, line in lines if line.op == "gather"}
-        touched = {line: place for *_, line in lines if (place := self.touched(line))}
+        stride, lines = self.length(b.table, words.STRIDE), [line for phase in listing.phases for line in phase]
+        early = {arg: self.widened(self.prelude[~arg]) for line in lines for arg in line.args if arg < 0}
+        gatherers = {line.data: self.gatherer(line.data) for line in lines if line.op == "gather"}
+        touched = {line: place for line in lines if (place := self.touched(line))}
         bases = {}
         for stream, grid_lines in dict.fromkeys(place[:2] for place in touched.values()):
             origin = b.sub(scratch, start) if stream is None else self.start_of(stream)
             bases[stream, grid_lines] = b.add(origin, b.mul(stride, WORD(grid_lines))) if grid_lines else origin
         values, gathered = [dict(early) for _ in listing.phases], iter(range(len(totals)))
+        groups = list(map(branches, listing.phases))
+
+        def write(depth: int, n: int) -> None:
+            line = listing.phases[depth][n]
+            for side in filter(lambda side: (n, side) in groups[depth], (1, 2)):
+                with if_any_lane(b, values[depth], line.args[0], side == 1, line.args[side]):
+                    for inner in groups[depth][n, side]:
+                        write(depth, inner)
+            args = [values[depth][arg] for arg in line.args]
+            if line in touched:
+                at, cells = here[touched[line][:2]], touched[line][2] + depth * listing.lag
+            match line.op:
+                case "load" | "kept":
+                    values[depth][n] = b.read(at, cells, self.vector)
+                case "store" if scratch:
+                    b.write(as_number(b, *args), b.select(b.icmp_signed("<", index, self.low), self.spare, at))
+                case "store" | "keep":
+                    b.write(as_number(b, *args), at, cells)
+                case "gather":
+                    values[depth][n] = gatherers[line.data](*args)
+                case "scatter":
+                    place = b.fptosi(b.extract_element(args[1], WORD(0)), WORD)
+                    b.write(as_number(b, args[0]), b.beyond(bases[line.data, 0], place))
+                case "peak" | "sum":
+                    value, k = self.within_range(as_number(b, *args), index), next(gathered)
+                    totals[k] = lowered(b, GATHERERS[line.op], value, totals[k])
+                case _:
+                    values[depth][n] = lowered(b, line.op, *args)
+
         with b.counting(start, stop, self.step, totals) as index:
             here = {key: b.add(base, index) for key, base in bases.items()}
-            for depth, n, line in lines:
-                args = [values[depth][arg] for arg in line.args]
-                if line in touched:
-                    at, cells = here[touched[line][:2]], touched[line][2] + depth * listing.lag
-                match line.op:
-                    case "load" | "kept":
-                        values[depth][n] = b.read(at, cells, self.vector)
-                    case "store" if scratch:
-                        b.write(as_number(b, *args), b.select(b.icmp_signed("<", index, self.low), self.spare, at))
-                    case "store" | "keep":
-                        b.write(as_number(b, *args), at, cells)
-                    case "gather":
-                        values[depth][n] = gatherers[line.data](*args)
-                    case "scatter":
-                        place = b.fptosi(b.extract_element(args[1], WORD(0)), WORD)
-                        b.write(as_number(b, args[0]), b.beyond(bases[line.data, 0], place))
-                    case "peak" | "sum":
-                        value, k = self.within_range(as_number(b, *args), index), next(gathered)
-                        totals[k] = lowered(b, GATHERERS[line.op], value, totals[k])
-                    case _:
-                        values[depth][n] = lowered(b, line.op, *args)
+            for depth, n in interleaved([group[None] for group in groups]):
+                write(depth, n)
 
     def touched(self, line: Line) -> tuple[int | None, int, int] | None:
         """The stream that a line touches, or None for the scratch, and how many grid lines and cells away."""
@@ -153,12 +165,25 @@ class Kernel:
         return spread(self.b, single, self.listing.lanes)
 
 
-def interleaved(phases: Sequence[Sequence[Line]]) -> list[tuple[int, int, Line]]:
-    """Each line with its depth and number. Phases do not wait for each other, so one fills the pauses of another."""
-    tracks: list[list[tuple[int, int, Line]]] = [[] for _ in range(TRACKS)]
+@contextmanager
+def if_any_lane(b: Builder, values: dict[int, Any], condition: int, truth: bool, result: int) -> Iterator[None]:
+    """Skip the body unless a condition has this truth in some lane. The result of the body is then zero."""
+    mask, before = as_truth(b, values[condition]), b.block
+    bits = b.bitcast(mask, ir.IntType(mask.type.count))
+    with b.if_then(b.icmp_signed("!=", bits, bits.type(0 if truth else -1))):
+        yield
+        within = b.block
+    found, values[result] = values[result], b.phi(values[result].type)
+    values[result].add_incoming(found, within)
+    values[result].add_incoming(found.type(None), before)
+
+
+def interleaved(phases: Sequence[Sequence[int]]) -> list[tuple[int, int]]:
+    """Each line's depth and number. Phases do not wait for each other, so one fills the pauses of another."""
+    tracks: list[list[tuple[int, int]]] = [[] for _ in range(TRACKS)]
     total, done = sum(map(len, phases)), 0
     for depth, phase in enumerate(phases):
-        tracks[(done + len(phase) // 2) * TRACKS // total] += [(depth, n, line) for n, line in enumerate(phase)]
+        tracks[(done + len(phase) // 2) * TRACKS // total] += [(depth, n) for n in phase]
         done += len(phase)
     turns = [((i // TURN + 0.5) / len(track), entry) for track in tracks for i, entry in enumerate(track)]
     return [entry for _, entry in sorted(turns, key=lambda turn: turn[0])]

@@ -9,9 +9,9 @@ from collections.abc import Collection, Sequence
 from itertools import product
 from typing import NamedTuple
 
-from advect.trace.node import HERE, Depends, Node, Offset, Value, depends, ordered, unshifted
+from advect.trace.node import COMPARISONS, HERE, LOGIC, Depends, Node, Offset, Value, depends, ordered, unshifted
 
-CHEAP = {"add", "subtract", "multiply", "negative", "absolute", "minimum", "maximum", "where"}
+CHEAP = {"add", "subtract", "multiply", "negative", "absolute", "minimum", "maximum", "where", *COMPARISONS, *LOGIC}
 DEAR = 6  # any other operation, counted in cheap ones
 WORTH_A_ROW = 4  # cheap operations saved
 LONGEST_WAIT = 20  # cheap operations in a chain that may wait for a dear one in their own phase
@@ -32,8 +32,8 @@ def in_the_loop(node: Node) -> bool:
     return node.op == "shift" or node.depends not in (Depends.PLACE, Depends.TIME)
 
 
-def cost(node: Node) -> int:
-    return 1 if node.op in CHEAP or node.boolean else DEAR
+def cost(op: str) -> int:
+    return 1 if op.removeprefix("quick_") in CHEAP else DEAR
 
 
 def bases(node: Node) -> list[Node]:
@@ -45,7 +45,7 @@ class Schedule:
         """Past the `deepest` phase none is added for speed alone, as each makes the loop start earlier."""
         self.outputs = outputs
         self.nodes = [n for n in ordered(outputs, in_the_loop) if in_the_loop(n) and n.op not in ("row", "shift")]
-        divider_bound = sum(cost(node) == DEAR for node in self.nodes) > DIVIDER_BOUND * len(self.nodes)
+        divider_bound = sum(cost(node.op) == DEAR for node in self.nodes) > DIVIDER_BOUND * len(self.nodes)
         self.paced_depth = deepest if divider_bound and len(self.nodes) < STORE_BOUND else 0
         self.place(set(self.nodes))
         self.place(self.worth_keeping())
@@ -60,7 +60,7 @@ class Schedule:
         for node in reversed(self.nodes):
             uses = self.uses[node]
             deepest, furthest = map(max, zip(*uses))
-            if deepest < self.paced_depth and cost(node) == DEAR and waits[node, deepest] >= LONGEST_WAIT:
+            if deepest < self.paced_depth and cost(node.op) == DEAR and waits[node, deepest] >= LONGEST_WAIT:
                 self.pacing.add(node)
                 self.homes[node] = Use(deepest + 1, furthest)
             elif len(uses) > 1 and node in keepable:
@@ -68,7 +68,7 @@ class Schedule:
                 self.homes[node] = Use(deepest + looks_back, furthest)
             self.want(node.args, places := self.places(node))
             for (depth, _), base in product(places, bases(node)):
-                waits[base, depth] = max(waits[base, depth], waits[node, depth] + cost(node))
+                waits[base, depth] = max(waits[base, depth], waits[node, depth] + cost(node.op))
 
     def want(self, values: Sequence[Value], uses: Collection[Use]) -> None:
         for base, offset in (unshifted(value) for value in values if depends(value) & Depends.GRID):
@@ -83,7 +83,7 @@ class Schedule:
         cones: dict[Node, set[Node]] = {}
         for node in self.nodes:
             cone = {node}.union(*(cones.get(base, ()) for base in bases(node)))
-            saved = (len(self.uses[node]) - 1) * sum(map(cost, cone)) if node in self.homes else 0
+            saved = (len(self.uses[node]) - 1) * sum(cost(each.op) for each in cone) if node in self.homes else 0
             if saved >= WORTH_A_ROW or node in self.pacing:
                 kept.add(node)
             else:

@@ -19,7 +19,6 @@ if TYPE_CHECKING:
 class Team:
     def __init__(self, size: int) -> None:
         self.size = size if hasattr(os, "sched_yield") else 1  # with the calling thread
-        self.helpers = 0  # as many as the loops have a use for
         self.mailboxes = aligned(driver.MAILBOX * self.size)
         self.tables = np.array([[address(self.mailboxes, driver.MAILBOX * k), 0] for k in range(self.size)])
         self.assisting: dict[int, Future[None]] = {}
@@ -33,11 +32,11 @@ class Team:
     def assist(self, table: Array) -> None:
         callable_at(*compiled([(driver.assist,)]))(address(table))
 
-    def during(self, function: Callable[[int], None], table: int) -> None:
+    def during(self, function: Callable[[int], None], table: int, helpers: int) -> None:
         """Have the helpers watch their mailboxes through a call. Nobody waits for one to come or to go."""
         try:
             self.tables[:, 1] = 1
-            for k in range(1, self.helpers + 1):
+            for k in range(1, helpers + 1):
                 if k not in self.assisting or self.assisting[k].done():
                     self.assisting[k] = self.pool.submit(self.assist, self.tables[k])
             function(table)

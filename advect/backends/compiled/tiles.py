@@ -24,7 +24,7 @@ from advect.backends.program import (
 from advect.trace.node import Depends, depends, ordered
 from advect.trace.reading import reach
 
-TILE = 24_576  # values in all the rows of a tile, which stay in the second cache
+TILE = 65_536  # values in all the rows of a tile, which stay in the second cache
 MARGIN = 128
 FEWEST_STEPS = 4  # that repay the copying
 
@@ -61,6 +61,7 @@ class Tiles:
         (buffers, fields, _), (cells,), halo = memory.work.shape, memory.layout.shape, memory.layout.halo
         count = threads * -(-cells // (threads * max(TILE // (buffers * fields), 16 * MARGIN)))
         self.cuts = (np.arange(count + 1) * cells // count).tolist()
+        self.seams = halo + np.add.outer(self.cuts, np.arange(-MARGIN, MARGIN)) % cells
         layout = Layout((-(-cells // count) + 2 * MARGIN,), halo)
         self.programs = [
             [
@@ -83,24 +84,27 @@ class Tiles:
 
     def round(self, steps: int) -> None:
         memory, halo, cells = self.memory, self.memory.layout.halo, self.cuts[-1]
+        buffers = list(map(memory.buffer, memory.lasting))
         # Tiles are put back in place, so what each needs of its neighbours is set aside first.
-        seams = memory.work[..., halo + np.add.outer(self.cuts, np.arange(-MARGIN, MARGIN)) % cells]
+        seams = [buffer[:, self.seams] for buffer in buffers]
         waiting = iter(range(len(self.cuts) - 1))
         helpers = [self.team.pool.submit(self.work, backend, waiting, seams, steps) for backend in self.backends[1:]]
         ends = [self.work(self.backends[0], waiting, seams, steps), *(helper.result() for helper in helpers)]
-        tile = next(filter(None, ends))
-        memory.registers[:], memory.order[:] = tile.registers, tile.order
-        memory.work[..., :halo] = memory.work[..., cells : cells + halo]
-        memory.work[..., -halo:] = memory.work[..., halo : 2 * halo]
+        memory.registers[:] = next(filter(None, ends)).registers
+        for buffer in buffers:
+            buffer[:, :halo], buffer[:, -halo:] = buffer[:, cells : cells + halo], buffer[:, halo : 2 * halo]
 
-    def work(self, backend: Backend, waiting: Iterator[int], seams: Array, steps: int) -> Memory | None:
+    def work(self, backend: Backend, waiting: Iterator[int], seams: list[Array], steps: int) -> Memory | None:
         """Take tiles until none is left. Give the memory of the last, if there was one."""
         memory, tile, halo, last = self.memory, backend.memory, self.memory.layout.halo, None
         for k in waiting:
-            piece = memory.work[..., halo + self.cuts[k] : halo + self.cuts[k + 1]]
-            inside = tile.work[..., halo : halo + piece.shape[-1] + 2 * MARGIN]
-            np.concatenate([seams[..., k, :MARGIN], piece, seams[..., k + 1, MARGIN:]], axis=-1, out=inside)
-            tile.registers[:], tile.order[:] = memory.registers, memory.order
+            pieces = [memory.buffer(part)[:, halo + self.cuts[k] : halo + self.cuts[k + 1]] for part in memory.lasting]
+            stop = halo + pieces[0].shape[1] + 2 * MARGIN
+            for part, (piece, seam) in enumerate(zip(pieces, seams)):
+                whole = seam[:, k, :MARGIN], piece, seam[:, k + 1, MARGIN:]
+                np.concatenate(whole, axis=1, out=tile.buffer(part)[:, halo:stop])
+            tile.registers[:], last = memory.registers, tile
             backend.run(self.programs, steps)
-            piece[...], last = inside[..., MARGIN:-MARGIN], tile
+            for part, piece in enumerate(pieces):
+                piece[...] = tile.buffer(part)[:, halo + MARGIN : stop - MARGIN]
         return last

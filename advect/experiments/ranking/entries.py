@@ -75,7 +75,7 @@ def operations(problem: Problem) -> int:
     """On the solution, for each cell in a step. What neighbours share counts once, as it is done once."""
     loops = [each for each in plan(problem).steps[0].instructions if isinstance(each, Loop)]
     nodes = [node for loop in loops for node in ordered(loop.stores.values())]
-    return sum(cost(node) for node in nodes if node.depends & Depends.STATE and node.op not in ("row", "shift"))
+    return sum(cost(node.op) for node in nodes if node.depends & Depends.STATE and node.op not in ("row", "shift"))
 
 
 def label_of(method: Settings) -> str:
