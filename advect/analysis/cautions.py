@@ -12,12 +12,11 @@ from advect.analysis.stability import Fourier, largest
 from advect.analysis.trajectories import crossing_paths, lost_mass
 from advect.analysis.tvd import diminishes, ssp_coefficient, tvd_limit
 from advect.equations.exact.stated import partings
+from advect.equations.profiles.sampling import evenly
 from advect.registry import parameters
-from advect.solver.foresight import spread
+from advect.solver.foresight import thinned
 from advect.solver.outcome import Result
 from advect.solver.problem import Problem
-from advect.trace import Depends
-from advect.trace.place import Place
 
 UNSTABLE = "This set-up is unstable"
 OVERSHOOT = 1.1  # how far past the stable range the overshoot at a shock may take the fastest cell
@@ -120,12 +119,6 @@ def unforeseen_instability(problem: Problem, fourier: Fourier, result: Result) -
             f"{UNSTABLE}: the values grew to {reached:.3g}, though the true solution stays within {ordinary:.3g}. "
             "The analysis of a periodic, linear problem did not foresee it, so suspect the boundary or a shock."
         )
-    closed = all(end.side.kind in ("periodic", "wall", "outflow") for end in problem.boundary.ends)
-    kept = closed and problem.linear and not (problem.forced or problem.gauge.depends & Depends.TIME)
-    if kept and "energy" in samples and samples["energy"].max() > 25 * samples["energy"][0] > 0:
-        return (
-            f"{UNSTABLE}: the energy grew, though nothing supplies it. Suspect a jump in the medium, or the boundary."
-        )
     return (gain := gained_energy(problem, result)) and f"{UNSTABLE}: {gain}"
 
 
@@ -134,9 +127,8 @@ def later_fault(problem: Problem, result: Result) -> str | None:
     equation, grid = problem.equation, problem.grid
     if len(equation.fields) == 1 or "waves" in equation.offers:
         return None
-    index = np.ix_(*(spread(count, 4099 if len(grid.shape) == 1 else 67) for count in grid.shape))
-    at = Place(*(grid.place(own + 0.0, axis) for axis, own in enumerate(index)))
-    for i in spread(len(result.t), 9):
+    index, at = thinned(grid, 67)
+    for i in evenly(len(result.t), 9):
         state = np.array([values[i][index] for values in result.fields.values()])
         with np.errstate(all="ignore"):
             if fault := next(filter(None, equation.faults(state, at._replace(t=result.t[i]))), None):

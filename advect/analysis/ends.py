@@ -1,15 +1,14 @@
 """What an end or a jump in the medium can do to a solution, and the analysis of a periodic problem cannot see."""
 
+from collections.abc import Iterator
+from itertools import product
+
 import numpy as np
 
-from advect.equations.systems.euler import Euler
-from advect.equations.systems.waves import SmallWaves
 from advect.solver.outcome import Result
 from advect.solver.problem import Problem
 from advect.solver.space.boundary import HELD, End
 from advect.trace import Depends
-
-COMPRESSED = 0.3  # the Mach number of a piston whose shock begins to leave its mark on the entropy
 
 
 def is_reached(problem: Problem, end: End) -> bool:
@@ -39,31 +38,23 @@ def returning_sawtooth(problem: Problem) -> str | None:
     )
 
 
-def unstated_entropy(problem: Problem) -> str | None:
-    gas = problem.equation
-    if not isinstance(gas, Euler):
-        return None
-    problem.values  # noqa: B018
-    for end in problem.boundary.of_kind("dirichlet"):
-        for state, _, at in problem.glimpses if "rho" not in end.side.given else ():
-            here = at.axis == end.axis and np.all(at[end.axis] == end.position)
-            if here and np.any(-end.outward * gas.velocities(state)[end.axis] > COMPRESSED * gas.celerity(state)):
-                return (
-                    "Gas enters fast by an end that is not given rho. It takes the entropy of the last cell, which "
-                    "depends on the scheme where a shock starts there. Give rho too, and u and p if it is supersonic."
-                )
-    return None
+def doubts_at_ends(problem: Problem) -> Iterator[str | None]:
+    for end, (state, _, at) in product(problem.boundary.of_kind("dirichlet"), problem.survey.glimpses):
+        if at.axis == end.axis and np.all(at[end.axis] == end.position):
+            yield problem.equation.doubt_at_end(end.side.given.keys(), state, at, end.outward)
 
 
 def gained_energy(problem: Problem, result: Result) -> str | None:
-    """Small waves in a closed domain keep their energy. A scheme's may swing about that, so only a trend counts."""
-    closed = all(map(problem.boundary.closed, problem.mesh.axes))
-    supplied = problem.forced or problem.gauge.depends & Depends.TIME
-    if not (isinstance(problem.equation, SmallWaves) and closed) or supplied or problem.grid.staggered:
+    """Small waves keep their energy, but for what leaves. A scheme's may swing about that, so a trend counts."""
+    supplied = problem.forced or problem.boundary.of_kind(*HELD) or problem.gauge.depends & Depends.TIME
+    if supplied or not (problem.linear and "energy" in result.diagnostics):
         return None
     energy = result.diagnostics["energy"]
+    if energy.max() > 25 * energy[0] > 0:
+        return "the energy grew, though nothing supplies it. Suspect a jump in the medium, or the boundary."
     first, *_, last = np.array_split(energy, 4)
-    if not (len(last) > 2 and last.min() > 1.05 * first.max() > 0):
+    closed = all(map(problem.boundary.closed, problem.mesh.axes)) and not problem.grid.staggered
+    if not (closed and len(last) > 2 and last.min() > 1.05 * first.max() > 0):
         return None
     return (
         f"the energy grew by {energy[-1] / energy[0] - 1:.0%}, though nothing supplies it. A wide stencil can do that "
@@ -72,4 +63,4 @@ def gained_energy(problem: Problem, result: Result) -> str | None:
 
 
 def cautions_at_ends(problem: Problem) -> list[str | None]:
-    return [returning_sawtooth(problem), unstated_entropy(problem)]
+    return [returning_sawtooth(problem), *dict.fromkeys(doubts_at_ends(problem))]

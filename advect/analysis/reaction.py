@@ -4,11 +4,11 @@ import numpy as np
 
 from advect.analysis.stepping import roots
 from advect.equations.eigenvalues import stacked
-from advect.solver.foresight import initial_sample, spread
+from advect.equations.profiles.sampling import evenly
+from advect.solver.foresight import initial_sample
 from advect.solver.problem import Problem
-from advect.trace import Node, placeholder
-from advect.trace.derivative import jacobian
-from advect.trace.place import Place
+from advect.trace import Node
+from advect.trace.place import ANYWHERE
 
 
 def reaction_phase(problem: Problem) -> complex:
@@ -18,9 +18,7 @@ def reaction_phase(problem: Problem) -> complex:
     """
     if not problem.terms.driven or abs(roots(problem.integrator, {"source": np.array([-1e-3 + 0j])})).max() <= 1 + 1e-7:
         return -1
-    slopes = jacobian(
-        lambda state: problem.source(state, Place(*map(placeholder, "xyt"))), problem.equation.any_state()
-    )
+    slopes = problem.terms.source_slopes(problem.equation.any_state(), ANYWHERE)
     own = [row[i] for i, row in enumerate(slopes)]
     return -1 if any(isinstance(slope, Node) or slope < 0 for slope in own) else -1j
 
@@ -29,7 +27,7 @@ def growing_oscillation(problem: Problem) -> str | None:
     """A spec's source may turn the fields into one another, and some integrators let that grow."""
     if len(problem.equation.fields) == 1 or not (problem.setting.source and problem.terms.reacts):
         return None
-    values, at = initial_sample(problem.grid, problem.values, [spread(n, 5) for n in problem.grid.shape], np.zeros(1))
+    values, at = initial_sample(problem.grid, problem.values, [evenly(n, 5) for n in problem.grid.shape], np.zeros(1))
     z = problem.dt * np.linalg.eigvals(stacked(problem.terms.source_slopes(values, at))).ravel().astype(complex)
     z = z[abs(z.imag) > abs(z.real)]
     if not len(z) or not np.isfinite(z).all():

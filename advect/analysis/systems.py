@@ -8,18 +8,16 @@ from advect.analysis.derived.statements import Statement
 from advect.analysis.dispersion import Dispersion, dispersion_of
 from advect.equations.eigenvalues import stacked
 from advect.equations.law import ConservationLaw
-from advect.solver.foresight import spread
+from advect.solver.foresight import thinned
 from advect.solver.problem import Problem
-from advect.trace.place import Place
 
 SAMPLES = {"0": 0, "pi/4": 8, "pi/2": 16, "3 pi/4": 24, "pi": 32}  # k dx, and its place in the summary's lists
 
 
 def wave_speeds(problem: Problem, law: ConservationLaw) -> list[list[list[float]]]:
     """For each axis and each wave, slowest first: the least and the greatest speed in the initial data."""
-    grid = problem.grid
-    index = np.ix_(*(spread(count, 4099 if len(grid.shape) == 1 else 129) for count in grid.shape))
-    state, at = [values[index] for values in problem.values], Place(*map(grid.place, index, problem.mesh.axes))
+    index, at = thinned(problem.grid, 129)
+    state = [values[index] for values in problem.values]
     found = []
     for place in map(at.along, problem.mesh.axes):
         families = law.families(state, place)

@@ -20,7 +20,7 @@ from advect.schemes.span import Line, Moved, Span, State
 from advect.trace import placeholder
 from advect.trace.derivative import along
 from advect.trace.node import is_number
-from advect.trace.place import Place, Varying, reads
+from advect.trace.place import ANYWHERE, Place, Varying, reads
 
 Positive = Annotated[float, Gt(0)]
 NonNegative = Annotated[float, Ge(0)]
@@ -138,6 +138,10 @@ class Equation(ABC):
         """
         return sloped
 
+    def doubt_at_end(self, given: Set[str], state: State, at: Place, outward: int) -> str | None:
+        """Why the quantities that a Dirichlet end is given do not settle the solution. `state` holds arrays."""
+        return None
+
     def delivered(self, given: Mapping[str, Value], at: Place) -> Value | None:
         """The flux of the first field, where the values at a Dirichlet end state it. It binds unless it points out."""
         return None
@@ -197,7 +201,7 @@ class Equation(ABC):
 
     def has(self, term: Callable[[State, Place], State]) -> bool:
         """Whether a term, such as `diffusivity`, is anything but zero."""
-        places = (Place(*map(placeholder, "xyt")).along(axis) for axis in range(len(self.domain)))
+        places = (ANYWHERE.along(axis) for axis in range(len(self.domain)))
         return not all(is_number(value, 0) for at in places for value in term(self.any_state(), at))
 
 

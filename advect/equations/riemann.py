@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from advect.registry import Registry, first_line
 from advect.schemes.ops import Value, maximum, minimum, ratio, where
-from advect.schemes.span import Line, State
+from advect.schemes.span import Line, State, halfway
 
 if TYPE_CHECKING:
     from advect.equations.law import ConservationLaw
@@ -94,4 +94,4 @@ def formula(law: "ScalarLaw", left: State, right: State, line: Line, *, formula:
 
 
 def mean_flux(law: "ConservationLaw", left: State, right: State, line: Line) -> State:
-    return [(a + b) / 2 for a, b in zip(law.flux(left, line.face), law.flux(right, line.face))]
+    return halfway(law.flux(left, line.face), law.flux(right, line.face))

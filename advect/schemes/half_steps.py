@@ -6,7 +6,7 @@ from typing import Any
 
 from advect.schemes.base import Method
 from advect.schemes.ops import Value, maximum, minimum
-from advect.schemes.span import Faces, Line, State
+from advect.schemes.span import Faces, Line, State, halfway
 from advect.trace.derivative import along
 
 # From (law, state, line, drop), the flux at each face at the start of the step and half way through it. `drop` is
@@ -15,7 +15,7 @@ HalfStep = Callable[[Any, State, Line, State], tuple[State, State]]
 
 
 def means(values: State, line: Line) -> State:
-    return [(a + b) / 2 for a, b in zip(values, line.next(values))]
+    return halfway(values, line.next(values))
 
 
 def centred_faces(law: Any, method: Method, state: State, line: Line) -> Faces:

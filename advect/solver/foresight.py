@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from advect.equations.profiles.profile import Array
-from advect.equations.profiles.sampling import lattice, scattered
+from advect.equations.profiles.sampling import Indices, evenly, lattice, scattered
 from advect.schemes.ops import Value, maximum, minimum
 from advect.schemes.span import State
 from advect.solver.space.boundary import HELD, Boundary
@@ -24,10 +24,25 @@ class Glimpse(NamedTuple):
     at: Place
 
 
+class Survey(NamedTuple):
+    glimpses: list[Glimpse]  # of the ends that are held
+    low: float  # of the first field, there and at the start
+    high: float
+
+
+def all_data(start: Array, glimpses: list[Glimpse]) -> Array:
+    """A row for each field. Of a single field's glimpses, the extremes are enough."""
+    parts = [start.reshape(len(start), -1)]
+    for glimpse in glimpses:
+        rows = np.reshape(np.broadcast_arrays(*glimpse.state), (len(start), -1))
+        parts.append(rows[:, [rows.argmin(), rows.argmax()]] if len(start) == 1 else rows)
+    return np.hstack(parts) if glimpses else parts[0]
+
+
 def boundary_glimpses(boundary: Boundary, grid: Grid, start: Array, end_time: float) -> Iterator[Glimpse]:
     for end in boundary.of_kind(*HELD):
         count = 1 if end.side.steady else 128 if end.side.kind == "exact" else 2**18 if len(grid.shape) == 1 else 2**13
-        picks = [spread(n, 33) if axis != end.axis else [end.edge] for axis, n in enumerate(grid.shape)]
+        picks = [evenly(n, 33) if axis != end.axis else [end.edge] for axis, n in enumerate(grid.shape)]
         beside, at = initial_sample(grid, start, picks, scattered(end_time, count))
         at = end.on(at)
         if end.traceable:
@@ -41,7 +56,7 @@ def boundary_glimpses(boundary: Boundary, grid: Grid, start: Array, end_time: fl
 
 
 def inner_glimpse(grid: Grid, start: Array, end_time: float) -> Glimpse:
-    picks = [spread(n, 65 if len(grid.shape) == 1 else 17) for n in grid.shape]
+    picks = [evenly(n, 65 if len(grid.shape) == 1 else 17) for n in grid.shape]
     values, at = initial_sample(grid, start, picks, scattered(end_time, 2**12))
     return Glimpse(values, [np.roll(q, 1, tuple(range(len(picks)))) for q in values], at)
 
@@ -53,7 +68,7 @@ def driving_rate(terms: Terms, start: Array, end_time: float) -> float:
     def frequency(function: Callable[[State, Place], State], places: int) -> float:
         if "t" not in reads(lambda at: function(equation.any_state(), at)):
             return 0.0
-        picks = [spread(n, places if len(grid.shape) == 1 else places // 8) for n in grid.shape]
+        picks = [evenly(n, places if len(grid.shape) == 1 else places // 8) for n in grid.shape]
         values, at = initial_sample(grid, start, picks, scattered(end_time, 2**11))
         return max(swings(signal + 0 * at.t) for signal in function(values, at)) / end_time
 
@@ -78,8 +93,10 @@ def swings(signal: Array) -> float:
     return float(count) if np.isfinite(count) else 0.0
 
 
-def spread(count: int, most: int) -> Array:
-    return np.linspace(0, count - 1, min(count, most)).round().astype(int)
+def thinned(grid: Grid, most_in_a_plane: int) -> tuple[tuple[Indices, ...], Place]:
+    """An index that picks a few thousand points of the grid, and their places."""
+    index = np.ix_(*(evenly(count, 4099 if len(grid.shape) == 1 else most_in_a_plane) for count in grid.shape))
+    return index, Place(*(grid.place(own + 0.0, axis) for axis, own in enumerate(index)))
 
 
 def initial_sample(grid: Grid, start: Array, picks: list, times: Array) -> tuple[State, Place]:

@@ -4,25 +4,18 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from advect.equations.profiles.profile import Array
+from advect.equations.profiles.sampling import Indices, evenly
 
 MOST_POINTS = {1: 1000, 2: 128}  # along an axis, by the number of dimensions
 MOST_VALUES = 600_000  # of one field, in all its frames
 RUN_FRAMES, CASE_FRAMES = 200, 60
 
-Indices = NDArray[np.intp]
-
 
 class Frames(NamedTuple):
     t: Array
     values: Array  # [field, time, x] or [field, time, x, y]
-
-
-def evenly(count: int, most: int) -> Indices:
-    """Up to `most` indices, evenly spaced from the first to the last."""
-    return np.linspace(0, count - 1, min(count, most)).round().astype(np.intp)
 
 
 def frames_for(cells: int, steps: float, most: int) -> int:

@@ -14,7 +14,7 @@ from advect.equations.profiles.sampling import busiest_times, lattice
 from advect.equations.setting import Reference, Setting
 from advect.schemes import Method
 from advect.schemes.span import DT, State, outcome
-from advect.solver.foresight import boundary_glimpses, driving_rate, inner_glimpse, over_time
+from advect.solver.foresight import Survey, all_data, boundary_glimpses, driving_rate, inner_glimpse, over_time
 from advect.solver.integrators import Integrator
 from advect.solver.moments import LEAST_HALO, initial_moment, moment_ghosts
 from advect.solver.pace import Gauge, Pace, T
@@ -81,29 +81,25 @@ class Problem:
 
     @cached_property
     def values(self) -> Array:
-        """At time 0. The equation is shown them first of all, since what it traces may depend on them."""
-        values = self.grid.sample(self.setting.initial)
-        parts = [values.reshape(len(values), -1)]
-        self.glimpses = list(boundary_glimpses(self.boundary, self.grid, values, self.timing.end_time))
-        for glimpse in self.glimpses:
-            rows = np.reshape(np.broadcast_arrays(*glimpse.state), (len(values), -1))
-            parts.append(
-                rows[:, np.concatenate([rows.argmin(axis=1), rows.argmax(axis=1)])] if len(values) == 1 else rows
-            )
-        if np.isfinite(data := np.hstack(parts) if len(parts) > 1 else parts[0]).all():
+        """At time 0."""
+        return self.grid.sample(self.setting.initial)
+
+    @cached_property
+    def survey(self) -> Survey:
+        """Making it shows the data to the equation, whose guards may depend on them."""
+        glimpses = list(boundary_glimpses(self.boundary, self.grid, self.values, self.timing.end_time))
+        if np.isfinite(data := all_data(self.values, glimpses)).all():
             self.equation.start_from(data, self.forced)
-        self.range_found = float(np.min(data[0])), float(np.max(data[0]))
-        return values
+        return Survey(glimpses, float(data[0].min()), float(data[0].max()))
 
     @property
     def data_range(self) -> tuple[float, float]:
         """Of the first field, at the start and on the Dirichlet ends."""
-        self.values  # noqa: B018
-        return self.range_found
+        return self.survey.low, self.survey.high
 
     @cached_property
     def gauge(self) -> Gauge:
-        self.values  # noqa: B018
+        self.survey  # noqa: B018 (it must come before any step is traced)
         return Gauge(self.terms, self.integrator)
 
     @cached_property
@@ -187,7 +183,7 @@ class Problem:
         """Tables of the pace that each boundary or formula in t will set, through the run."""
         if self.linear:
             return []
-        glimpses = [glimpse for glimpse in self.glimpses if glimpse.at.t.size > 1]
+        glimpses = [glimpse for glimpse in self.survey.glimpses if glimpse.at.t.size > 1]
         if self.gauge.depends & Depends.TIME:
             glimpses.append(inner_glimpse(self.grid, self.values, self.timing.end_time))
         return [Pace(*(over_time(part, glimpse.at) for part in self.gauge.at(*glimpse))) for glimpse in glimpses]

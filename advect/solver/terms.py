@@ -11,13 +11,13 @@ from advect.equations.profiles.quadrature import gauss_mean
 from advect.equations.setting import Source
 from advect.schemes import Method
 from advect.schemes.ops import Value, where
-from advect.schemes.span import Faces, Line, Moved, Span, State, outcome, together
+from advect.schemes.span import Faces, Line, Moved, Span, State, halfway, outcome, together
 from advect.solver.space.boundary import HELD, Boundary
 from advect.solver.space.mesh import Mesh
 from advect.trace import Depends, shift
 from advect.trace.derivative import along
-from advect.trace.node import ordered, placeholder, row
-from advect.trace.place import Place
+from advect.trace.node import ordered, row
+from advect.trace.place import ANYWHERE, Place
 from advect.trace.reading import slopes_depend
 
 Term = Callable[[State, Span], Moved]
@@ -39,7 +39,7 @@ class Terms:
     def reacts(self) -> bool:
         """Whether the source depends on the solution."""
         state = self.equation.any_state()
-        return self.driven and not set(state).isdisjoint(ordered(self.rates(state, Place(*map(placeholder, "xyt")))))
+        return self.driven and not set(state).isdisjoint(ordered(self.rates(state, ANYWHERE)))
 
     def source_slopes(self, state: State, at: Place) -> list[list[Value]]:
         """Entry [i][j] is the derivative of the source of field i by field j."""
@@ -75,7 +75,7 @@ class Terms:
         after = outcome(begun, carried)
         if not self.predicted:
             return together([carried, early])._replace(start=after, losses=early.losses)
-        middle = self.of(self.local, [(a + b) / 2 for a, b in zip(begun, after)], span.t, dt)
+        middle = self.of(self.local, halfway(begun, after), span.t, dt)
         losses = [loss - counted for loss, counted in zip(middle.losses, early.losses)]
         return together([carried, middle])._replace(start=after, losses=losses)
 
@@ -95,7 +95,7 @@ class Terms:
                 sides[end.high] = [where(there, value, q) for value, q in zip(held, sides[end.high])]
                 gap = gap if nodes else where(there, gap / 2, gap)
         scale = -line.ratio / self.mesh.spacing[line.axis]
-        diffusivity = self.equation.diffusivity([(a + b) / 2 for a, b in zip(*sides)], line.face)
+        diffusivity = self.equation.diffusivity(halfway(*sides), line.face)
         faces: State = [scale * k * (b - a) * (1 / gap) for k, a, b in zip(diffusivity, *sides)]
         for end in self.boundary.of_kind("neumann", axis=line.axis):
             there = self.equation.diffusivity(end.last(state), end.on(line.face)) if nodes else diffusivity

@@ -7,10 +7,10 @@ from types import SimpleNamespace
 import numpy as np
 
 from advect.equations.profiles.profile import Array
+from advect.equations.profiles.sampling import evenly
 from advect.errors import SpecError
 from advect.machine import available_memory
 from advect.schemes import Method
-from advect.solver.foresight import spread
 from advect.solver.problem import Problem
 from advect.solver.space.grid import Grid
 from advect.spec import geometry, limits, rules
@@ -99,7 +99,7 @@ def check_start(problem: Problem) -> None:
 def samples(problem: Problem, times: int = 1) -> Iterator[tuple[Array, Place]]:
     """States and their places: the start, thinned but with its extremes, and what the boundaries will hold."""
     grid, values = problem.grid, problem.values
-    cells = np.concatenate([spread(values[0].size, 4099), *([q.argmin(), q.argmax()] for q in values)])
+    cells = np.concatenate([evenly(values[0].size, 4099), *([q.argmin(), q.argmax()] for q in values)])
     index = np.unravel_index(cells, grid.shape)
     at = Place(*(grid.place(own + 0.0, axis)[:, None] for axis, own in enumerate(index)))
     t = np.linspace(0, problem.timing.end_time, times)
@@ -108,7 +108,7 @@ def samples(problem: Problem, times: int = 1) -> Iterator[tuple[Array, Place]]:
 
 
 def boundary_samples(problem: Problem) -> Iterator[tuple[Array, Place]]:
-    for state, _, at in problem.glimpses:
+    for state, _, at in problem.survey.glimpses:
         *state, x, y, t = (part[..., :: max(1, part.shape[-1] // 512)] for part in np.broadcast_arrays(*state, *at[:3]))
         yield np.array(state), Place(x, y, t)
 
@@ -201,12 +201,11 @@ def remarks(spec: Spec, problem: Problem) -> Iterator[str]:
         yield "The run does not start on the manufactured solution, so errors against that are not all the scheme's."
     if exact and not problem.exact_holds(spec.end_time):
         yield f"The exact solution holds only until t = {exact.until:.4g}, when {exact.why}; later times have no norms."
-    if (
-        method.riemann
-        and any(end.holds_node and end.side.kind != "exact" for end in problem.boundary.ends)
-        and not diffusive
-    ):
+    held = [end for end in problem.boundary.of_kind("dirichlet") if end.holds_node]
+    if held and method.riemann and not diffusive:
         yield "On nodes a Dirichlet end keeps its value even while the flow leaves there; on cells it gives way."
+    if any(equation.delivered(dict.fromkeys(end.side.given, 1.0), end.on(Place())) for end in held):
+        yield "On nodes the volume that a given discharge brings in can be off by a few percent; on cells it is exact."
     for end in (
         problem.boundary.of_kind("dirichlet") if problem.linear and not diffusive and len(spec.shape) == 1 else ()
     ):

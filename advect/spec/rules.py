@@ -13,6 +13,7 @@ from typing import Any
 from advect.backends.choice import check_backend
 from advect.equations import EQUATIONS, RIEMANN_SOLVERS, Equation
 from advect.equations.profiles.profile import Domain
+from advect.equations.tracer import Tracer
 from advect.errors import SpecError
 from advect.registry import Registry, normalise
 from advect.schemes import SCHEMES, Face
@@ -216,10 +217,8 @@ def long_step(
     value: Any, equation: Choice, domain: Domain, scheme: Choice, integrator: Any, boundary: Any, stretch: Any
 ) -> bool:
     if wanted := switch(value):
-        flow = getattr(law(equation, domain), "flow", None)
-        suited = (
-            flow and flow.uniform and (len(domain), integrator, boundary, stretch) == (1, "direct", "periodic", None)
-        )
+        steady = isinstance(tracer := law(equation, domain), Tracer) and tracer.flow.uniform
+        suited = steady and (len(domain), integrator, boundary, stretch) == (1, "direct", "periodic", None)
         if not (suited and SCHEMES[scheme.name].upwinded) or SCHEMES[scheme.name].gathers:
             raise SpecError(
                 "this needs the equation advection at one velocity, an upwinded scheme with direct, "

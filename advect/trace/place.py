@@ -24,6 +24,7 @@ class Place(NamedTuple):
         return self._replace(axis=axis)
 
 
+ANYWHERE = Place(*(placeholder(name) for name in "xyt"))
 Varying = Callable[[Place], Value]  # a parameter with this annotation may be a number, or a formula in x, y and t
 
 
@@ -33,7 +34,7 @@ def uniform(value: float) -> Varying:
 
 def reads(function: Callable[[Place], Value | Sequence[Value]]) -> set[str]:
     """Which of x, y and t a function of a place depends on."""
-    results = function(Place(*map(placeholder, "xyt")))
+    results = function(ANYWHERE)
     nodes = ordered(results if isinstance(results, list | tuple) else [results])
     return {node.data for node in nodes if node.op == "input"} & set("xyt")
 

@@ -87,11 +87,11 @@ def test_a_saved_ranking_opens_and_prints(ranking):
 def test_an_interrupted_ranking_of_a_plugin_goes_on_where_it_stopped(monkeypatch):
     shrink(monkeypatch, [])
     plugin = write("import advect\n@advect.register_scheme\ndef own(q, nu):\n    return q[0]\n", "own.py")
-    solved, real = [], run.run_cases
+    solved, real = [], run.Crew.run
 
-    def stopping(study, cases, tasks, workers, restart, progress, signals):
+    def stopping(crew, study, progress):
         solved.append([row["status"] for row in study.cases].count("completed"))
-        real(study, cases, tasks, workers, restart, stop_midway if len(solved) == 1 else progress, signals)
+        real(crew, study, stop_midway if len(solved) == 1 else progress)
 
     def stop_midway(share):
         if share > 0.5:
@@ -101,7 +101,7 @@ def test_an_interrupted_ranking_of_a_plugin_goes_on_where_it_stopped(monkeypatch
         with only({}):
             return CliRunner().invoke(app, ["rank", *words, "--plugin", plugin, "-j", "1", "--no-plots", "--json"])
 
-    monkeypatch.setattr(run, "run_cases", stopping)
+    monkeypatch.setattr(run.Crew, "run", stopping)
     first = command(write("scheme: own"))
     assert first.exit_code == 130
     (done,) = json.loads(command("--resume", json.loads(first.stdout)["run_dir"]).stdout)["entries"]

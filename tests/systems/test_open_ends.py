@@ -121,3 +121,11 @@ def test_long_steps_from_an_inflow_are_second_order(changes):
     ends = {"right": {"dirichlet": "sin(pi*t)^4"}, "left": "outflow"}
     run = {"scheme": "semi_lagrangian", "initial_condition": {"formula": 0}, "courant": 3.3, "end_time": 0.7}
     assert order((100, 200), boundary=ends, **run, **changes) > 1.9
+
+
+@pytest.mark.parametrize("grid", ["cells", "nodes"])
+def test_a_discharge_is_delivered_exactly_or_with_a_warning(grid):
+    ends = {"left": {"dirichlet": {"hu": 0.5}}, "right": "wall"}
+    result = solve(equation="shallow_water", initial_condition=level(h=1), boundary=ends, grid=grid, end_time=0.1, **MC)
+    gained = np.ptp(result.diagnostics["mass"])
+    assert (gained == pytest.approx(0.05, rel=1e-10)) == (grid == "cells") != says(result, "given discharge")

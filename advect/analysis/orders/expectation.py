@@ -52,7 +52,7 @@ def second_order_parts(problem: Problem) -> Iterator[str]:
         yield f"A nonlinear flux of {'cell averages' if grid.averaged else 'reconstructed point values'}"
     if uneven and not grid.averaged:
         yield "A varying speed times a reconstructed point value"
-    if uneven and getattr(equation, "advective", False):
+    if uneven and "velocity" in equation.offers and not equation.conservative:
         yield "The advective form"
     if terms.driven and grid.averaged and (plane or method.bounded):
         yield "The source, taken at the centre of each cell,"

@@ -14,7 +14,7 @@ from advect.errors import SpecError
 from advect.trace import Depends, placeholder
 from advect.trace.derivative import slope
 from advect.trace.node import ordered
-from advect.trace.place import Place, Varying
+from advect.trace.place import ANYWHERE, Place, Varying
 from advect.trace.reading import slopes_depend
 
 SIGNS = np.array([1, -1])  # the way into the domain from its low and its high side
@@ -39,7 +39,7 @@ class Paths:
         self.low, self.high = np.transpose(setting.domain)[..., None]
         self.wraps = np.array([[low.kind == "periodic"] for low, _ in setting.sides])
         self.allowance = 3e7  # evaluations of the flow at one point; some seconds' worth
-        at, q = Place(*map(placeholder, "xyt")), placeholder("q")
+        at, q = ANYWHERE, placeholder("q")
         lines = np.ix_(*(np.linspace(*interval, 65) for interval in setting.domain))
         self.size = float(abs(setting.initial[0](*lines)).max()) or 1.0
         source = setting.source or (lambda state, at: [0.0])

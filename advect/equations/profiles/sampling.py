@@ -3,10 +3,18 @@
 from collections.abc import Callable, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from advect.equations.profiles.profile import Array, Domain
 from advect.trace import Value
 from advect.trace.place import Place
+
+Indices = NDArray[np.intp]
+
+
+def evenly(count: int, most: int) -> Indices:
+    """Up to `most` indices, evenly spaced from the first to the last."""
+    return np.linspace(0, count - 1, min(count, most)).round().astype(np.intp)
 
 
 def scattered(end: float, count: int) -> Array:

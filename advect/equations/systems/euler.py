@@ -20,6 +20,8 @@ from advect.schemes.ops import Value, maximum, minimum, ratio, sqrt, where
 from advect.schemes.span import Faces, Line, State
 from advect.trace.place import Place
 
+COMPRESSED = 0.3  # the Mach number of a piston whose shock begins to leave its mark on the entropy
+
 
 @register_equation("euler")
 class Euler(Fluid):
@@ -141,6 +143,14 @@ class Euler(Fluid):
             entering = self.state_of(density, self.velocities(sloped), pressure)
             sloped = [where(enters, a, b) for a, b in zip(entering, sloped)]
         return self.unless_swept(given, {"p", "rho_e"}, sloped, copied, at, outward)
+
+    def doubt_at_end(self, given: Set[str], state: State, at: Place, outward: int) -> str | None:
+        if "rho" in given or not np.any(-outward * self.velocities(state)[at.axis] > COMPRESSED * self.celerity(state)):
+            return None
+        return (
+            "Gas enters fast by an end that is not given rho. It takes the entropy of the last cell, which "
+            "depends on the scheme where a shock starts there. Give rho too, and u and p if it is supersonic."
+        )
 
     def readings(self, state: Mapping[str, Array], ground: Array | None) -> dict[str, Array]:
         pressure = self.pressure(list(state.values()))

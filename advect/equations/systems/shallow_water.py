@@ -18,7 +18,7 @@ from advect.equations.systems.shores import SHORE, centred_bed, water_faces
 from advect.errors import SpecError
 from advect.schemes import Method
 from advect.schemes.ops import Value, clip, maximum, minimum, ratio, sqrt, where
-from advect.schemes.span import Faces, Line, State
+from advect.schemes.span import Faces, Line, State, halfway
 from advect.trace.place import Place
 
 FILM = 1e-5  # of the greatest depth
@@ -95,7 +95,7 @@ class ShallowWater(Fluid):
         ]
 
     def conserving_flux(self, left: State, right: State, at: Place) -> State:
-        velocity = [(a + b) / 2 for a, b in zip(self.velocities(left), self.velocities(right))]
+        velocity = halfway(self.velocities(left), self.velocities(right))
         discharge = (left[0] + right[0]) / 2 * velocity[at.axis]
         pushes = self.pushed(self.gravity / 4 * (left[0] * left[0] + right[0] * right[0]), 0.0, at.axis)
         return [discharge * carried + push for carried, push in zip([1, *velocity], pushes)]

@@ -20,8 +20,8 @@ from advect.equations.systems.directed import Directed, family, turned, wave_of
 from advect.schemes import Method
 from advect.schemes.ops import Value, sqrt, where
 from advect.schemes.span import Faces, Line, Moved, Span, State, outcome
-from advect.trace.node import is_number, placeholder
-from advect.trace.place import Place, Varying, reads, uniform
+from advect.trace.node import is_number
+from advect.trace.place import ANYWHERE, Place, Varying, reads, uniform
 
 
 class SmallWaves(Directed):
@@ -194,7 +194,7 @@ class LinearWaves(SmallWaves):
         self.positive = {"depth": depth}
 
     def on(self, domain: Domain) -> Self:
-        rotating = not is_number(self.coriolis(Place(*map(placeholder, "xyt"))), 0)
+        rotating = not is_number(self.coriolis(ANYWHERE), 0)
         self.fields = ("h", "u", "v")[: 3 if rotating else 1 + len(domain)]
         return super().on(domain)
 

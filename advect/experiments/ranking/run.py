@@ -9,7 +9,7 @@ from typing import Any
 from advect.analysis.standing import verdicts
 from advect.errors import SpecError
 from advect.experiments.files import Folder, claimed, new_directory, unwritable, write_csv, write_summary
-from advect.experiments.interrupts import Interrupted, Signals
+from advect.experiments.interrupts import Interrupted
 from advect.experiments.load import load_run, read_summary, reading
 from advect.experiments.pictures import redraw
 from advect.experiments.provenance import provenance
@@ -19,7 +19,7 @@ from advect.experiments.ranking.record import Ranking
 from advect.experiments.ranking.scores import SCORES, Blank
 from advect.experiments.run import Progress, Warn, ignore
 from advect.experiments.sweeps.cases import Case
-from advect.experiments.sweeps.sweep import choose_workers, run_cases, tasks_for
+from advect.experiments.sweeps.crew import Crew
 from advect.experiments.sweeps.sweep_record import OTHER_PLUGINS, saved_row
 from advect.machine import as_file_name
 from advect.registry import OWN, only
@@ -47,10 +47,7 @@ def rank(
         sources, before = sources_to_rank(specs, list(settings), resume)
         entries = entries_for(sources)
         cases = [case for number, entry in enumerate(entries) for case in cases_of(entry, number)]
-        start_workers = choose_workers(cases, jobs, scheduler, warn)
-        workers = stack.enter_context(start_workers())
-        tasks = [task._replace(frames=1) for task in tasks_for(cases, workers.remote, threads=1)]
-        signals = stack.enter_context(Signals())
+        crew = Crew(stack, cases, jobs, scheduler, warn, frames=1)
         directory = Path(resume).absolute() if resume else new_directory(out, "rank")
         stack.enter_context(claimed(directory))
         rows = [saved_row(case, directory / "cases" / case.folder) for case in cases]
@@ -62,18 +59,17 @@ def rank(
         except OSError as error:
             raise unwritable(directory, error) from None
         try:
-            with signals.stoppable():
-                run_cases(ranking, cases, tasks, workers, start_workers, progress, signals)
+            crew.run(ranking, progress)
             conclude(ranking)
         except OSError as error:
             ranking.status = "failed"
             ranking.warnings.append(f"It stopped: {error}. `advect rank --resume {directory}` goes on from here.")
         if plots and ranking.status == "completed":
-            with signals.stoppable():
+            with crew.signals.stoppable():
                 redraw(ranking)
         with suppress(OSError):
             write_summary(directory, ranking.summary())
-        if signals.received:
+        if crew.signals.received:
             raise Interrupted(ranking)
     return ranking
 

@@ -13,7 +13,6 @@ from advect.experiments.run import failure_text, outcome, prepare
 from advect.experiments.sweeps.study import Row
 from advect.machine import as_file_name, as_text
 from advect.registry import only
-from advect.solver.frames import CASE_FRAMES
 from advect.solver.march import March
 from advect.solver.measures import NORMS, SCORES
 from advect.solver.outcome import Result
@@ -49,7 +48,7 @@ class Task(NamedTuple):
     warnings: list[str]
     parcel: Parcel | None  # the user's definitions, for a worker that does not have them in memory
     threads: int | None
-    frames: int = CASE_FRAMES  # for moving pictures
+    frames: int  # for moving pictures
 
 
 def check_cases(source: Source) -> list[Case]:

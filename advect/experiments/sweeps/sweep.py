@@ -1,26 +1,23 @@
 """A study: many cases of one spec, each saved as it comes in."""
 
-from collections.abc import Callable, Mapping
-from contextlib import AbstractContextManager, ExitStack, suppress
-from functools import partial
+from collections.abc import Mapping
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
 
 from advect.analysis.orders.evidence import Errors
 from advect.errors import SpecError
 from advect.experiments.files import Folder, write_csv, write_summary
-from advect.experiments.interrupts import Interrupted, Signals
+from advect.experiments.interrupts import Interrupted
 from advect.experiments.load import read_arrays, read_summary
 from advect.experiments.pictures import redraw
-from advect.experiments.remote.cluster import cluster
-from advect.experiments.remote.parcels import needed_by, pack
 from advect.experiments.run import Progress, Warn, ignore
-from advect.experiments.sweeps.cases import Case, Task, check_cases, solve_case
-from advect.experiments.sweeps.executors import Workers, completed, in_process, local_pool
+from advect.experiments.sweeps.cases import Case, check_cases
+from advect.experiments.sweeps.crew import Crew
 from advect.experiments.sweeps.study import Study, measure_series, series_of
-from advect.experiments.sweeps.sweep_record import case_warnings, open_study, save_case
-from advect.machine import available_memory, cores, flushing
+from advect.experiments.sweeps.sweep_record import case_warnings, open_study
 from advect.registry import OWN, only
+from advect.solver.frames import CASE_FRAMES
 from advect.solver.measures import NORMS, SCORES
 from advect.spec import Source
 from advect.spec.build import build_grid, build_problem
@@ -28,7 +25,6 @@ from advect.spec.cases import with_sweep
 from advect.spec.labels import value_label
 
 BUNDLED_STUDY = "gaussian_convergence"
-POOL_SECONDS = 0.5  # a pool must save more than this
 
 
 def sweep(
@@ -48,17 +44,13 @@ def sweep(
     with ExitStack() as stack:
         stack.enter_context(only(OWN.get()))  # whatever another thread registers meanwhile
         cases = check_cases(source)
-        start_workers = choose_workers(cases, jobs, scheduler, warn)
-        workers = stack.enter_context(start_workers())
-        tasks = tasks_for(cases, workers.remote, threads=None if start_workers is in_process else 1)
-        signals = stack.enter_context(Signals())
+        crew = Crew(stack, cases, jobs, scheduler, warn, CASE_FRAMES)
         study, remarks = open_study(source, cases, out, resume)
         for warning in study.warnings:
             warn(warning)
         trouble = []
         try:
-            with signals.stoppable():
-                run_cases(study, cases, tasks, workers, start_workers, progress, signals)
+            crew.run(study, progress)
         except OSError as error:
             trouble = [f"The sweep stopped: {error}. `advect sweep --resume {study.run_dir}` goes on from here."]
         statuses = {row["status"] for row in study.cases}
@@ -67,11 +59,11 @@ def sweep(
         study.warnings = case_warnings(cases, study.cases) + remarks + trouble
         conclude(study, cases)
         if plots and not (failed or "pending" in statuses):
-            with signals.stoppable():
+            with crew.signals.stoppable():
                 redraw(study)
             with suppress(OSError):
                 write_summary(study.run_dir, study.summary())  # with any warning from the plots
-        if signals.received:
+        if crew.signals.received:
             raise Interrupted(study)
     return study
 
@@ -86,58 +78,6 @@ def spec_to_sweep(spec: Any, vary: Mapping[str, Any] | None, resume: Folder | No
     if "cases" not in summary:
         raise SpecError(f"{resume} holds a single run, not a sweep")
     return Path(resume, "spec.yaml")
-
-
-def tasks_for(cases: list[Case], remote: bool, threads: int | None) -> list[Task]:
-    needs = [needed_by(case.spec.resolved()) if remote else {} for case in cases]
-    packed = pack({key: definition for need in needs for key, definition in need.items()})
-    return [
-        Task(case.spec, case.warnings, {key: packed[key] for key in need} if remote else None, threads)
-        for case, need in zip(cases, needs)
-    ]
-
-
-def choose_workers(
-    cases: list[Case], jobs: int | None, scheduler: str | None, warn: Warn
-) -> Callable[[], AbstractContextManager[Workers]]:
-    if jobs is not None and (jobs < 1 or scheduler):
-        raise SpecError("--jobs must be 1 or more, and cannot be combined with --scheduler")
-    if scheduler:
-        return partial(cluster, scheduler, warn)
-    if jobs is None:
-        seconds = [case.seconds + 0.003 for case in cases]
-        jobs = cores() if sum(seconds) - max(*seconds, sum(seconds) / cores()) > POOL_SECONDS else 1
-    jobs = min(jobs, len(cases), available_memory() // (2 * max(case.memory for case in cases)))
-    return partial(local_pool, jobs) if jobs > 1 else in_process
-
-
-def run_cases(
-    study: Study,
-    cases: list[Case],
-    tasks: list[Task],
-    workers: Workers,
-    restart: Callable[[], AbstractContextManager[Workers]],
-    progress: Progress,
-    signals: Signals,
-) -> None:
-    # Longest first, so that no worker is left alone with a long case at the end.
-    waiting = sorted(
-        (i for i, row in enumerate(study.cases) if row["status"] == "pending"), key=lambda i: -cases[i].seconds
-    )
-    weights = [cases[i].seconds + 0.003 for i in waiting]
-    total, done, count = sum(weights), 0.0, 0
-
-    def tick(share_of_next: float = 0.0) -> None:
-        progress((done + (share_of_next and share_of_next * weights[count])) / total)
-        signals.check()
-
-    function = partial(solve_case, tick=tick if restart is in_process else workers.tick)
-    for number, result in completed(workers, restart, function, [tasks[i] for i in waiting], tick):
-        signals.check()
-        i = waiting[number]
-        with flushing(cases[i].seconds > 0.1):  # --resume solves again any case that a power cut has damaged
-            study.cases[i] = save_case(study, cases[i], result)
-        done, count = done + weights[number], count + 1
 
 
 def conclude(study: Study, cases: list[Case]) -> None:

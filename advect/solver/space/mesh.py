@@ -16,6 +16,11 @@ from advect.trace.node import fetch, fixed
 from advect.trace.place import Place
 
 
+def round_the_ring(index: Value, cells: Value, count: int) -> Value:
+    there = index + (cells - count * np.floor(cells / count))
+    return where(there < count, there, there - count)
+
+
 class Mesh:
     """Its arrays are made late, because only the traced step can tell how many ghosts there must be."""
 
@@ -165,8 +170,7 @@ class Mesh:
             here, halo = (self.along(axis, Mesh.stored_places, folded) for folded in (True, False))
             whole = np.floor(cells[axis])
             if self.periodic(axis):
-                there = here + (whole - count * np.floor(whole / count))
-                there = where(there < count, there, there - count)
+                there = round_the_ring(here, whole, count)
             else:
                 there = clip(here + whole, self.spared - halo, count - 1 + halo - self.spared)
             flat, strides = flat * (count + 2 * halo) + there + halo, [*(count + 2 * halo for _ in strides), 1]
@@ -175,9 +179,6 @@ class Mesh:
 
     def stored(self, source: Node, cells: Value) -> Value:
         (count,), here = self.grid.shape, self.along(0, Mesh.stored_places, True)
-        if self.periodic(0):
-            there = here + (cells - count * np.floor(cells / count))
-            there = where(there < count, there, there - count)
-        else:
-            there = clip(here + cells, -1.0, count)  # the first ghost stands for all that is outside
+        # On a line, the first ghost stands for all that is outside.
+        there = round_the_ring(here, cells, count) if self.periodic(0) else clip(here + cells, -1.0, count)
         return fetch(source, there + self.along(0, Mesh.stored_places, False))
