@@ -140,15 +140,19 @@ class ConservationLaw(Equation):
 
     def wall_signs(self, axis: int) -> tuple[int, ...]:
         """The way of turning some fields round that turns the flux of the others round."""
-        state = 1.5 + np.sin(np.arange(len(self.fields))[:, None] * 7 + np.arange(5.0) ** 2) / 2
-        at = Place(*(low + 0.37 * (high - low) for low, high in self.domain)).along(axis)
+        state = 1.5 + np.sin(np.arange(len(self.fields))[:, None, None] * 7 + np.arange(5.0)[:, None] ** 2) / 2
+        # Any signs would suit a flux at a place or a time at which it vanishes, so it is taken at many.
+        shares = np.arange(1, 1025) * np.sqrt([[2], [3]]) % 1
+        position = (low + share * (high - low) for share, (low, high) in zip(shares, self.domain))
+        at = Place(*position)._replace(t=np.geomspace(1e-9, 1e9, 1024), axis=axis)
 
+        @np.errstate(all="ignore")
         def flux(signs: Array) -> Array:
             return np.array(np.broadcast_arrays(*self.flux(list(signs * state), at), state[0]))[:-1]
 
         for rest in product((1, -1), repeat=min(len(self.fields) - 1, 8)):
-            signs = np.resize([1, *rest], (len(self.fields), 1))
-            if np.allclose(flux(signs), -signs * flux(1 + 0 * signs), rtol=1e-12, atol=0):
+            signs = np.resize([1, *rest], (len(self.fields), 1, 1))
+            if np.allclose(flux(signs), -signs * flux(1 + 0 * signs), rtol=1e-12, atol=0, equal_nan=True):
                 return tuple(signs.ravel().tolist())
         return super().wall_signs(axis)
 

@@ -21,7 +21,7 @@ from advect.trace import Depends, depends
 from advect.trace.derivative import slope
 from advect.trace.node import fixed, register, row
 from advect.trace.place import Place, reads
-from advect.trace.reading import separated
+from advect.trace.reading import evaluate, separated
 
 MOST_OUTSIDE = 4  # of the turning points beyond the range of the data, the nearest so many are heeded
 
@@ -37,13 +37,15 @@ class ScalarLaw(ConservationLaw):
 
     @cached_property
     def offers(self) -> frozenset[str]:  # type: ignore[override]
-        at = Place(fixed(list), fixed(list), register("t"))
-        others = [separated(self.f(row(0, 0), at.along(axis)), Depends.STATE)[1] for axis in range(len(self.domain))]
-        autonomous = not reads(
-            lambda place: [self.flux(self.any_state(), place.along(a))[0] for a in (0, len(others) - 1)]
-        )
-        shaped = autonomous or not any(depends(other) & Depends.STATE for other in others)
+        shaped = all(self.profile_of_flux(axis) for axis in range(len(self.domain)))
         return frozenset({"one_field", "waves", *["turning_points"] * shaped})
+
+    def profile_of_flux(self, axis: int) -> Callable[[Value], Value] | None:
+        """The g of a flux c(x, t) g(q), whose shape is thus known even where c is 0. None if it is no such product."""
+        if not reads(lambda at: self.flux(self.any_state(), at.along(axis))):
+            return lambda q: self.f(q, Place().along(axis))
+        g, c = separated(self.f(row(0, 0), Place(fixed(list), fixed(list), register("t"), axis)), Depends.STATE)
+        return None if depends(c) & Depends.STATE else lambda q: evaluate([g], lambda _: q)[0]
 
     def f(self, q: Value, at: Place) -> Value:
         return self.flux([q], at)[0]
@@ -133,14 +135,10 @@ class ScalarLaw(ConservationLaw):
         outside = np.geomspace(1e-3 * max(high - low, 1e-3 * size), 1e6 * size, 600)
         q = np.concatenate([low - outside[::-1], np.linspace(low, high, 4097), high + outside])
         varies = reads(lambda at: self.flux(self.any_state(), at.along(axis)))
-        shares = (0.13, 0.41, 0.62, 0.87) if varies else (0.5,)
-        places = [
-            Place(*(a + share * (b - a) for a, b in self.domain))._replace(t=share, axis=axis) for share in shares
-        ]
-        at = max(places, key=lambda at: np.nansum(self.speed([q[600:-600]], at))) if varies else places[0]
+        g = self.profile_of_flux(axis) or self.flux_where_fastest(axis, q[600:-600])
 
         def speed(q: Array) -> Array:
-            return self.characteristic([q], at) + np.zeros_like(q)
+            return slope(g, q) + np.zeros_like(q)
 
         def heeded(lows: Array, highs: Array, pick: Callable[[Array], int]) -> tuple[float, ...]:
             distances = np.maximum(np.maximum(low - highs, lows - high), 0)
@@ -157,6 +155,15 @@ class ScalarLaw(ConservationLaw):
             heeded(q[below], q[above + 1], lambda v: int(abs(v - np.clip(v, *sorted(v[[0, -1]]))).argmax())),
             0 if varies or len(before) else int(signs[0]) if len(signs) else 1,
         )
+
+    def flux_where_fastest(self, axis: int, q: Array) -> Callable[[Value], Value]:
+        """Of a few places and times."""
+        places = [
+            Place(*(a + share * (b - a) for a, b in self.domain))._replace(t=share, axis=axis)
+            for share in (0.13, 0.41, 0.62, 0.87)
+        ]
+        at = max(places, key=lambda at: np.nansum(self.speed([q], at)))
+        return lambda q: self.f(q, at)
 
     def exact(self, setting: Setting) -> Reference | None:
         driven = setting.source or self.has(self.diffusivity) or self.has(self.source)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from advect.trace.node import Depends, Node, Value, depends, function_of, ordered
+from advect.trace.node import Depends, Node, Value, depends, function_of, is_number, ordered
 
 
 def evaluate(outputs: Sequence[Value], leaf: Callable[[Node], Any] | None = None) -> list[Any]:
@@ -72,6 +72,11 @@ def separated(value: Value, kind: int) -> tuple[Value, Value]:
     """A product as two factors: all that depends on one kind of thing alone, and the rest."""
     if depends(value) == kind:
         return value, 1.0
+    if depends(value) & kind and value.op == "where" and not depends(value.args[0]) & kind:
+        switch, *sides = value.args
+        if any(is_number(side, 0) for side in sides):
+            alone, rest = separated(sides[is_number(sides[0], 0)], kind)
+            return alone, np.where(switch, *(0.0 if is_number(side, 0) else rest for side in sides))
     if not (depends(value) & kind and value.op in ("multiply", "divide", "negative")):
         return 1.0, value
     alone, rest = zip(*(separated(arg, kind) for arg in value.args))

@@ -213,3 +213,22 @@ def test_an_ill_posed_law_is_refused(equation, words):
 def test_sound_typed_in_a_plane_is_hyperbolic():
     equation = {"flux": {"p": "u", "u": "p", "v": 0}, "flux_y": {"p": "v", "u": 0, "v": "p"}}
     assert not solve(equation=equation, N=12).warnings
+
+
+@pytest.mark.parametrize(
+    "flux", ["(t > 5) * q * (1 - q)", "where(t > 5, q * (1 - q), 0)", "q * (t > 5) * (q - 1) / -1"]
+)
+def test_a_light_that_turns_green_late_opens_the_same_fan(flux):
+    settings = {"initial_condition": step(1, 0), "boundary": "outflow", "courant": None, "dt": 1 / 64}
+    late = solve(equation={"flux": flux}, end_time=5.25, **settings)
+    at_once = solve(equation={"flux": "q * (1 - q)"}, end_time=0.25, **settings)
+    np.testing.assert_allclose(late["q"][-1], at_once["q"][-1], atol=1e-14)
+
+
+@pytest.mark.parametrize("factor", ["t", "(x > 0.5)", "(t > 0.5)"])
+def test_a_wall_holds_though_the_flux_vanishes_somewhere(factor):
+    settings = {"boundary": "wall", "end_time": 1.5, "initial_condition": {"formula": {"a": "x^2", "b": "x"}}}
+    mass = solve(equation={"flux": {"a": f"{factor} * b", "b": f"{factor} * a"}}, **settings).diagnostics["mass"]
+    assert mass == pytest.approx(1 / 3, rel=1e-13)
+    with pytest.raises(advect.SpecError, match="no wall"):
+        solve(equation={"flux": f"{factor} * q"}, boundary="wall")
