@@ -26,6 +26,7 @@ class Builder(ir.IRBuilder):
     def __init__(self, module: ir.Module, name: str) -> None:
         function = ir.Function(module, FUNCTION, name)
         function.attributes.add("nounwind")
+        function.attributes.alignstack = 64  # or a spilt vector may straddle two cache lines, or even two pages
         super().__init__(function.append_basic_block())
         self.table = function.args[0]
         self.zero = self.ashr(self.table, WORD(63))  # as no address is negative, which LLVM does not know

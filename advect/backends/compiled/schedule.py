@@ -14,7 +14,7 @@ from advect.trace.node import COMPARISONS, HERE, LOGIC, Depends, Node, Offset, V
 CHEAP = {"add", "subtract", "multiply", "negative", "absolute", "minimum", "maximum", "where", *COMPARISONS, *LOGIC}
 DEAR = 6  # any other operation, counted in cheap ones
 WORTH_A_ROW = 4  # cheap operations saved
-LONGEST_WAIT = 20  # cheap operations in a chain that may wait for a dear one in their own phase
+LONGEST_WAIT = 10  # cheap operations in a chain that may wait for a dear one in their own phase
 DIVIDER_BOUND = 0.04  # the share of dear operations above which they set the pace
 STORE_BOUND = 500  # operations, beyond which so much is kept already that more would cost what it gains
 
