@@ -93,7 +93,8 @@ class Fourier:
         def symbol(part: Weights) -> Complex:
             offsets, weights = arrays(part)
             waves = usual_changes(tuple(offsets)) if angles is ANGLES else changes(angles, offsets)
-            return waves @ weights + (weights.sum() if self.pace.reactive else 0)
+            # A matrix product would wake its library's threads, which then spin on the cores that the run needs.
+            return np.einsum("...k,k", waves, weights) + (weights.sum() if self.pace.reactive else 0)
 
         return {term: symbol(part) for term, part in self.parts(courant).items()}
 
