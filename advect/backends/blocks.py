@@ -5,6 +5,7 @@ The rows of a block are copied in and out, so that one list of calls on ready-ma
 """
 
 from collections.abc import Callable, Collection, Iterable
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -61,6 +62,7 @@ class Blocks:
         self.spans = self.spans_of(outputs, [node for node in nodes if node.depends & Depends.GRID])
         self.width = self.length + max((high - low for low, high in self.spans.values()), default=0)
         self.scratch: dict[Node, Array] = {}
+        self.views: dict[tuple[int, int, int], Array] = {}
         self.numbers = {node: np.zeros((), bool if node.boolean else float) for node in nodes if node not in self.spans}
         self.tape, self.numbers_moved = tape(list(self.numbers), memory), watch(self.numbers, memory)
         self.constants: dict[float, Array] = {}
@@ -138,7 +140,7 @@ class Blocks:
         function = function_of(node.op)
         if node.op in ("minimum", "maximum"):  # these are three times quicker between two arrays than with a number
             a, b = (view if depends(arg) else self.constant(arg)[: len(out)] for arg, view in zip(node.args, args))
-            return lambda: function(a, b, out=out), ()
+            return partial(function, out=out), (a, b)
         return choose if node.op == "where" else function, (*args, out)
 
     def constant(self, value: float) -> Array:
@@ -152,7 +154,9 @@ class Blocks:
             return self.numbers[value] if depends(value) else np.array(value, bool if type(value) is bool else float)
         base, offset = unshifted(value)
         start = low + self.memory.layout.flat(offset) - self.spans[base][0]
-        return self.scratch[base][start : start + self.length + high - low]
+        row, stop = self.scratch[base], start + self.length + high - low
+        # NumPy works in place a third quicker if it is given one array twice, and not two views of the same values.
+        return self.views.setdefault((id(row), start, stop), row[start:stop])
 
     def run(self) -> None:
         work, order, registers = self.memory.work, self.memory.order, self.memory.registers
