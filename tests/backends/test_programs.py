@@ -107,7 +107,7 @@ def test_a_dear_side_of_a_choice_is_skipped_only_where_no_lane_takes_it(lanes, m
     memory = Memory(Layout((len(a),), 1), 2, 2)
     memory.layout.interior(memory.buffer(0))[...] = a, b
     loop = over_cells(memory, stores={OUT: choice(A, B)})
-    monkeypatch.setattr(schedule, "LONGEST_WAIT", 1000)  # which keeps it all in one phase
+    monkeypatch.setitem(schedule.LONGEST_WAIT, lanes, 1000)  # which keeps it all in one phase
     monkeypatch.setattr(compiled, "lanes", lambda: lanes)
     backend = prepared("compiled", memory, [loop])
     backend.carry_out([loop])

@@ -71,7 +71,7 @@ class Binder:
         nodes, order, layout = fixed_behind(outputs), np.argsort(patch.places), self.memory.layout
         arrays = {node: np.full(len(order), values, float)[order] for node, values in zip(nodes, evaluate(nodes))}
         writer = Writer(self.memory, outputs, arrays, wary=True)
-        writer.follow(Schedule(outputs, deepest=0))
+        writer.follow(Schedule(outputs, self.lanes, deepest=0))
         where, *lines = map(writer.at, outputs)
         for target, line in zip(patch.stores, lines):
             writer.within(0, "scatter", (line, where), writer.stream(target))
@@ -87,7 +87,7 @@ class Binder:
             self.fixed_rows[node] = memory.rows(1)[0]
             self.fixed_rows[node].reshape(memory.layout.padded)[...] = values
         writer = Writer(memory, outputs, self.fixed_rows, self.wary or not loop.stores)
-        writer.follow(Schedule(outputs))
+        writer.follow(Schedule(outputs, self.lanes))
         lines = iter([writer.at(output) for output in outputs])
         for target in loop.stores:
             writer.within(0, "store", (next(lines),), writer.stream(target))

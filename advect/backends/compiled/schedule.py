@@ -14,7 +14,9 @@ from advect.trace.node import COMPARISONS, HERE, LOGIC, Depends, Node, Offset, V
 CHEAP = {"add", "subtract", "multiply", "negative", "absolute", "minimum", "maximum", "where", *COMPARISONS, *LOGIC}
 DEAR = 6  # any other operation, counted in cheap ones
 WORTH_A_ROW = 4  # cheap operations saved
-LONGEST_WAIT = 10  # cheap operations in a chain that may wait for a dear one in their own phase
+# Cheap operations in a chain that may wait for a dear one in their own phase. Processors with more lanes look further
+# ahead by themselves.
+LONGEST_WAIT = {4: 10, 8: 20}
 DIVIDER_BOUND = 0.04  # the share of dear operations above which they set the pace
 STORE_BOUND = 500  # operations, beyond which so much is kept already that more would cost what it gains
 
@@ -41,9 +43,9 @@ def bases(node: Node) -> list[Node]:
 
 
 class Schedule:
-    def __init__(self, outputs: Sequence[Value], deepest: int = 12) -> None:
+    def __init__(self, outputs: Sequence[Value], lanes: int, deepest: int = 12) -> None:
         """Past the `deepest` phase none is added for speed alone, as each makes the loop start earlier."""
-        self.outputs = outputs
+        self.outputs, self.longest_wait = outputs, LONGEST_WAIT[lanes]
         self.nodes = [n for n in ordered(outputs, in_the_loop) if in_the_loop(n) and n.op not in ("row", "shift")]
         divider_bound = sum(cost(node.op) == DEAR for node in self.nodes) > DIVIDER_BOUND * len(self.nodes)
         self.paced_depth = deepest if divider_bound and len(self.nodes) < STORE_BOUND else 0
@@ -60,7 +62,7 @@ class Schedule:
         for node in reversed(self.nodes):
             uses = self.uses[node]
             deepest, furthest = map(max, zip(*uses))
-            if deepest < self.paced_depth and cost(node.op) == DEAR and waits[node, deepest] >= LONGEST_WAIT:
+            if deepest < self.paced_depth and cost(node.op) == DEAR and waits[node, deepest] >= self.longest_wait:
                 self.pacing.add(node)
                 self.homes[node] = Use(deepest + 1, furthest)
             elif len(uses) > 1 and node in keepable:
