@@ -64,5 +64,5 @@ def compare():
             ("`advect figures`", figures, 2),
         ]
     ):
-        before, now = best_of(partial(run, EARLIER), partial(run, ROOT), rounds=1 if run is figures else 2)
+        before, now = best_of(partial(run, EARLIER), partial(run, ROOT), rounds=1 if run is figures else 5)
         row(name, f"{1e3 * before:,.5g}", f"{1e3 * now:,.5g}", f"{before / now:.1f}x", at_least(before / now, target))
