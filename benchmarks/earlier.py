@@ -57,6 +57,7 @@ def compare():
             ("a step of `muscl` + `mc`, compiled, N = 1,000,000", partial(step, line(10**6, 400, **MC)), 1),
             ("a step of `weno5` + `ssprk3`, N = 10,000", partial(step, line(10**4, 600, scheme="weno5")), 1),
             ("a step of 2D rotation, 512 x 512", partial(step, plane(512, 100)), 1),
+            ("a step of 2D `cellular`, 512 x 512", partial(step, plane(512, 100, "cellular")), 1),
             ("a step of the dam break, N = 20,000", partial(step, DAM | {"N": 20000, "end_time": 0.1}), 1),
             ("a step of the dike with `crank_nicolson`, N = 160", partial(step, DIKE), 5),
             ("`advect run ppm_window`", partial(command, ["run", "ppm_window", *OUT], 3), 1),

@@ -76,7 +76,7 @@ def against_pyclaw():
 
 def formulas():
     header("ns a cell and step", "first", "second", "ratio, one core", "all cores", "target")
-    periodic, rotation = line(2000, 10000, **MC), plane(256, 200)
+    periodic, rotation, cellular = line(2000, 10000, **MC), plane(256, 200), plane(256, 200, "cellular")
     inflow = periodic | {"boundary": {"left": {"dirichlet": "sin(2*pi*t)"}, "right": "outflow"}}
     psi = {"name": "streamfunction", "streamfunction": "sin(pi*x)^2 * sin(pi*y)^2 * cos(pi*t/1.5) / pi"}
     typed, burgers = (line(10**4, 2000, equation=law, **MC) for law in ({"flux": "q^2 / 2"}, "burgers"))
@@ -85,6 +85,7 @@ def formulas():
             ("an inflow `sin(2*pi*t)` against periodic, N = 2,000", 2000, inflow, periodic, 2),
             ("`swirl` against `rotation`, 256 x 256", 256**2, plane(256, 200, "swirl"), rotation, 1.7),
             ("its psi typed as a formula, likewise", 256**2, plane(256, 200, psi), rotation, 1.7),
+            ("`swirl` against the steady `cellular`", 256**2, plane(256, 200, "swirl"), cellular, 1.7),
             ("the typed flux `q^2 / 2` against `burgers`, N = 10,000", 10**4, typed, burgers, 2),
         ]
     ):

@@ -136,7 +136,8 @@ def uniform(domain: Domain, *, velocity: tuple[float, float] = (1.0, 1.0)) -> Fl
 def rotation(domain: Domain) -> Flow:
     """One anticlockwise turn about the centre in unit time."""
     a, b = (sum(interval) / 2 for interval in domain)
-    return from_psi(lambda at: -np.pi * ((at.x - a) ** 2 + (at.y - b) ** 2), centre=(a, b))
+    velocity = [lambda at: 2 * np.pi * (b - at.y), lambda at: 2 * np.pi * (at.x - a)]
+    return from_velocity(velocity)._replace(centre=(a, b))
 
 
 @flow

@@ -62,6 +62,17 @@ def test_rotation_is_anticlockwise():
     assert result.final_norms()["linf"] < 0.01
 
 
+@pytest.mark.parametrize("method", methods("advection_2d", conservative))
+@pytest.mark.parametrize("boundary", ["periodic", "outflow"])
+def test_a_rotation_needs_no_pseudo_density(method, boundary):
+    """Typed as a stream function, the same flow is given one."""
+    typed = {"name": "advection_2d", "flow": {"streamfunction": "-pi * ((x - 0.5)^2 + (y - 0.5)^2)"}}
+    settings = {"N": [13, 10], "dt": 0.005, "end_time": 0.03, "boundary": boundary, "exact": "none"} | method
+    settings["initial_condition"] = {"formula": "2 + sin(7*x + 1) * cos(5*y + x)"}
+    without, carrying = (solve(equation=equation, **settings)["q"] for equation in ("advection_2d", typed))
+    np.testing.assert_allclose(without, carrying, rtol=0, atol=1e-12)
+
+
 def test_the_swirl_has_norms_between_whole_periods_too():
     result = solve(equation=SWIRL, N=12, end_time=1.2, output_times={"every": 0.3})
     assert [row["time"] for row in result.norms] == [0, 0.3, 0.6, 0.9, 1.2]
