@@ -37,11 +37,11 @@ class Flow(NamedTuple):
         if not self.psi:
             pulse, pattern = separated(self.velocity[line.axis](line.face), Depends.TIME)
             return pulse * mesh.normal(line.axis, pattern)
-        (pulse, low), (_, high) = (
-            separated(self.psi(line.face.at(across, end)), Depends.TIME) for end in mesh.ends(across)
-        )
-        width = (-1 if line.axis else 1) * mesh.spacing[across] * mesh.size(across)
-        return pulse * mesh.normal(line.axis, (high - low) / width)
+        start, stop = ends = mesh.ends(across)
+        (pulse, low), (_, high) = (separated(self.psi(line.face.at(across, end)), Depends.TIME) for end in ends)
+        # A ghost has the edges of the cell that it stands for, but on a stretched grid not its size.
+        width = stop - start if depends(mesh.size(across)) else mesh.spacing[across]
+        return pulse * mesh.normal(line.axis, (high - low) / (-width if line.axis else width))
 
     def spreading(self, line: Line) -> Value:
         """The part of the divergence that is along a line, in each cell."""

@@ -63,11 +63,11 @@ def test_rotation_is_anticlockwise():
 
 
 @pytest.mark.parametrize("method", methods("advection_2d", conservative))
-@pytest.mark.parametrize("boundary", ["periodic", "outflow"])
-def test_a_rotation_needs_no_pseudo_density(method, boundary):
+@pytest.mark.parametrize("grid", [{"boundary": "periodic"}, {"boundary": "outflow", "stretch": ["(s + s^2) / 2"] * 2}])
+def test_a_rotation_needs_no_pseudo_density(method, grid):
     """Typed as a stream function, the same flow is given one."""
     typed = {"name": "advection_2d", "flow": {"streamfunction": "-pi * ((x - 0.5)^2 + (y - 0.5)^2)"}}
-    settings = {"N": [13, 10], "dt": 0.005, "end_time": 0.03, "boundary": boundary, "exact": "none"} | method
+    settings = {"N": [13, 10], "dt": 0.005, "end_time": 0.03, "exact": "none"} | grid | method
     settings["initial_condition"] = {"formula": "2 + sin(7*x + 1) * cos(5*y + x)"}
     without, carrying = (solve(equation=equation, **settings)["q"] for equation in ("advection_2d", typed))
     np.testing.assert_allclose(without, carrying, rtol=0, atol=1e-12)
