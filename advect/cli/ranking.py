@@ -25,7 +25,7 @@ def rank(
     as_json: Json = False,
     plugins: Plugins = None,
 ) -> None:
-    """Put your scheme through a battery of tests, beside twenty built-in methods."""
+    """Put your scheme through a battery of tests, beside the built-in methods."""
     from advect.experiments.ranking.run import rank
 
     load_plugins(plugins)
