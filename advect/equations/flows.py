@@ -93,14 +93,14 @@ def from_velocity(velocity: Sequence[Varying]) -> Flow:
     return Flow(tuple(velocity), steady="t" not in read, uniform=values)
 
 
-def from_psi(psi: Varying, **traits: Any) -> Flow:
+def from_psi(psi: Varying, period: float | None = None) -> Flow:
     def u(at: Place) -> Value:
         return partial_derivative(lambda place: [psi(place)], at, 1)[0]
 
     def v(at: Place) -> Value:
         return -partial_derivative(lambda place: [psi(place)], at, 0)[0]
 
-    return Flow((u, v), psi, steady="t" not in reads(psi), **traits)
+    return Flow((u, v), psi, steady="t" not in reads(psi), period=period)
 
 
 class FlowEntry(NamedTuple):

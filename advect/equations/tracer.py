@@ -58,7 +58,7 @@ class Tracer(Equation):
         return not self.flow.psi and any(name in reads(part) for name, part in zip("xy", self.flow.velocity))
 
     @property
-    def squeezes(self) -> bool:
+    def sweeps_squeeze(self) -> bool:
         """Whether a sweep along one axis may change the fluid's density. In a rotation or a shear none does."""
         return self.diverges or bool(self.flow.psi)
 
@@ -100,7 +100,7 @@ class Tracer(Equation):
         # The scheme's nu is the share of the upwind cell that leaves here. What leaves by its other face cannot be
         # counted on.
         held, other = line.around(density * line.size), line.around(courant)
-        entering = minimum(where(forward, other[-1], -other[1]), 0.0) if self.squeezes else 0.0
+        entering = minimum(where(forward, other[-1], -other[1]), 0.0) if self.sweeps_squeeze else 0.0
         return courant * method.face(upwind, abs(courant) / (where(forward, held[0], held[1]) + entering))
 
     def donor(self, q: Value, lines: Sequence[Line], courants: Sequence[Value], density: Value) -> Donor:
@@ -138,7 +138,7 @@ class Tracer(Equation):
         for line, courant in zip(lines, courants):
             share = share - change
             flux = carried(method, share, line, courant, density)
-            expansion = line.net(courant) if self.squeezes else 0.0
+            expansion = line.net(courant) if self.sweeps_squeeze else 0.0
             density = density - expansion if self.diverges or line is not lines[-1] else 1.0
             if method.correction:
                 (flux,) = method.correction(self.donor(share, [line], [courant], density), [flux])

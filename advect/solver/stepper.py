@@ -77,8 +77,8 @@ class Stepper:
     def save(self, into: Array | None = None) -> tuple[Array, Array]:
         """The buffers that outlive a step, and the registers. `into` is the room of an earlier save, to use again."""
         into = np.empty((len(self.memory.lasting), *self.state.shape)) if into is None else into
-        for k, part in enumerate(self.memory.lasting):
-            into[k] = self.memory.buffer(part)
+        for part in self.memory.lasting:
+            into[part] = self.memory.buffer(part)
         return into, self.memory.registers.copy()
 
     def restore(self, saved: tuple[Array, Array]) -> None:

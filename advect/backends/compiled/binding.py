@@ -64,7 +64,7 @@ class Binder:
             writer.before("set", (line,), writer.word(target))
         return Task(writer.listing(), np.array(writer.words), writer.held)
 
-    def patch(self, patch: Patch, parts: int = 1) -> list[Task]:
+    def patch(self, patch: Patch, parts: int) -> list[Task]:
         """Tasks that may run at once, each for the places that lie in the same part of a loop."""
         places = fixed(lambda: patch.places)
         outputs = [places, *outputs_of(patch)]
@@ -79,7 +79,7 @@ class Binder:
         tables = tables_for(writer, [0, *inner, len(order)])
         return [Task(writer.listing() if table[HIGH] > table[LOW] else IDLE, table, writer.held) for table in tables]
 
-    def loop(self, loop: Loop, parts: int = 1) -> tuple[list[Task], list[Task]]:
+    def loop(self, loop: Loop, parts: int) -> tuple[list[Task], list[Task]]:
         """Tasks for parts of the range, which may run at once, and those that then join what the parts gathered."""
         memory, outputs = self.memory, outputs_of(loop)
         missing = [node for node in fixed_behind(outputs) if node not in self.fixed_rows]

@@ -16,6 +16,7 @@ from advect.experiments.sweeps.sweep_record import save_case
 from advect.machine import available_memory, cores, flushing
 
 POOL_SECONDS = 0.5  # a pool must save more than this
+CASE_SECONDS = 0.003  # that each case takes beyond its solve
 
 
 def choose_workers(
@@ -26,7 +27,7 @@ def choose_workers(
     if scheduler:
         return partial(cluster, scheduler, warn)
     if jobs is None:
-        seconds = [case.seconds + 0.003 for case in cases]
+        seconds = [case.seconds + CASE_SECONDS for case in cases]
         jobs = cores() if sum(seconds) - max(*seconds, sum(seconds) / cores()) > POOL_SECONDS else 1
     jobs = min(jobs, len(cases), available_memory() // (2 * max(case.memory for case in cases)))
     return partial(local_pool, jobs) if jobs > 1 else in_process
@@ -55,7 +56,7 @@ class Crew:
         pending = (i for i, row in enumerate(study.cases) if row["status"] == "pending")
         # Longest first, so that no worker is left alone with a long case at the end.
         waiting = sorted(pending, key=lambda i: -cases[i].seconds)
-        weights = [cases[i].seconds + 0.003 for i in waiting]
+        weights = [cases[i].seconds + CASE_SECONDS for i in waiting]
         total, done, count = sum(weights), 0.0, 0
 
         def tick(share_of_next: float = 0.0) -> None:
