@@ -12,6 +12,8 @@ from weakref import WeakValueDictionary
 
 import numpy as np
 
+from advect.trace.bounds import least_of
+
 Value = Any  # a number, an array or a Node
 Offset = tuple[int, int]  # in cells, along x and y
 HERE: Offset = (0, 0)
@@ -80,6 +82,7 @@ class Node(np.lib.mixins.NDArrayOperatorsMixin):
             if isinstance(arg, Node):
                 self.depends |= arg.depends
         self.boolean: bool = op in COMPARISONS or op in LOGIC or (op == "shift" and args[0].boolean)
+        self.least = least_of("square" if op == "multiply" and args[0] is args[1] else op, list(map(least, args)))
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *args: Any, **options: Any) -> Value:
         if options and any(target.op == "input" for target in options.get("out", ())):
@@ -111,6 +114,10 @@ def clipped(a: Value, a_min: Value = None, a_max: Value = None, *, min: Value = 
 
 def depends(value: Value) -> int:
     return value.depends if isinstance(value, Node) else 0
+
+
+def least(value: Value) -> float:
+    return value.least if isinstance(value, Node) else float(value) if isinstance(value, int | float) else -np.inf
 
 
 def is_number(value: Value, number: float) -> bool:
@@ -283,10 +290,10 @@ def simplified(op: str, a: Value, b: Value = None, c: Value = None) -> Value:
             return opposite
         case "subtract" if (opposite := negated(a)) is not None:  # signs move outwards, until a sum takes them up
             return -(opposite + b)
-        case "multiply" if (opposite := negated(a)) is not None and depends(b) & Depends.GRID:
-            return -(opposite * b)
-        case "multiply" if (opposite := negated(b)) is not None and depends(a) & Depends.GRID:
-            return -(a * opposite)
+        case "multiply" if (opposite := negated(a)) is not None:
+            return -(opposite * b) if depends(b) & Depends.GRID else opposite * -b
+        case "multiply" if (opposite := negated(b)) is not None:
+            return -(a * opposite) if depends(a) & Depends.GRID else -a * opposite
         case "multiply" if (product := regrouped(a, b)) is not None:
             return product
         case "square":
@@ -297,6 +304,10 @@ def simplified(op: str, a: Value, b: Value = None, c: Value = None) -> Value:
             return np.sqrt(a) * a
         case "minimum" | "maximum" if a is b:
             return a
+        case "maximum" if isinstance(b, int | float) and least(a) >= b:
+            return a
+        case "equal" if isinstance(b, int | float) and least(a) > b:
+            return np.False_
         case "where" if not isinstance(a, Node):
             return b if a else c
         case "where" if b is c or (not isinstance(b, Node) and is_number(c, b)):

@@ -6,56 +6,32 @@ exact form takes three instructions. So the doubtful side goes second, and the e
 
 from collections.abc import Callable, Sequence
 
-from advect.trace.node import Depends, Node, Value, ordered, unshifted
+from advect.trace.node import Depends, Node, Value, least, ordered, unshifted
 
 NEVER_NAN = {"add", "subtract", "multiply", "negative", "absolute", "minimum", "maximum", "where", "shift", "copysign"}
 NEVER_NAN |= {"sign", "floor", "ceil", "rint", "trunc", "exp", "sin", "cos", "tanh", "erf", "erfc", "hypot", "fetch"}
 NEVER_NAN |= {"row", "register"}
-ANY, NOT_NEGATIVE, POSITIVE = range(3)
 
 
 def doubtful(outputs: Sequence[Value], given: Callable[[Node], bool]) -> set[Node]:
     """`given` says whether a fixed node, a row or a fetch may hold a NaN of its own."""
     found: set[Node] = set()
-    signs: dict[Node, int] = {}
-
-    def sign(value: Value) -> int:
-        return signs.get(value, ANY) if isinstance(value, Node) else (value >= 0) + (value > 0)
-
     for node in ordered(outputs, lambda node: node.op == "shift" or node.depends != Depends.PLACE):
         if node.op != "shift" and (node.depends == Depends.PLACE or node.op in ("row", "fetch")):
             doubt = given(node)
         else:
-            signs[node] = sign_of(node, [sign(arg) for arg in node.args])
             inherits = any(arg in found if isinstance(arg, Node) else arg != arg for arg in node.args)
-            doubt = inherits or not is_safe(node, sign)
+            doubt = inherits or not is_safe(node)
         if doubt and not node.boolean:
             found.add(node)
     return found
 
 
-def sign_of(node: Node, signs: list[int]) -> int:
-    match node.op:
-        case "multiply" if node.args[0] is node.args[1]:
-            return max(NOT_NEGATIVE, signs[0])
-        case "absolute" | "sqrt" | "exp":
-            return max(NOT_NEGATIVE, signs[0])
-        case "multiply" | "divide" | "minimum" | "shift":
-            return min(signs)
-        case "maximum":
-            return max(signs)
-        case "add":
-            return min(signs) and max(signs)
-        case "where":
-            return min(signs[1:])
-    return ANY
-
-
-def is_safe(node: Node, sign: Callable[[Value], int]) -> bool:
+def is_safe(node: Node) -> bool:
     if node.op == "divide":
         divisor = node.args[1]
-        return sign(divisor) == POSITIVE or (is_guarded(divisor) if isinstance(divisor, Node) else divisor != 0)
-    return sign(node.args[0]) > ANY if node.op == "sqrt" else node.op in NEVER_NAN
+        return least(divisor) > 0 or (is_guarded(divisor) if isinstance(divisor, Node) else divisor != 0)
+    return least(node.args[0]) >= 0 if node.op == "sqrt" else node.op in NEVER_NAN
 
 
 def is_guarded(divisor: Node) -> bool:
