@@ -70,8 +70,9 @@ EARLIER, NEAR = st.integers(1, 4), st.integers(-1, 1)
     st.sampled_from([(3,), (41,), (1203,), (9, 6), (70, 45)]),
     st.lists(st.tuples(st.sampled_from(STEPS_OF_A_GRAPH), EARLIER, EARLIER, NEAR, NEAR), min_size=4, max_size=14),
     st.integers(1, 3),
+    st.sampled_from([4, 8]),
 )
-def test_any_graph_of_shifts_gives_the_same_bits(shape, recipe, threads):
+def test_any_graph_of_shifts_gives_the_same_bits(shape, recipe, threads, lanes):
     place = fixed(lambda: np.cos(np.arange(layout.size)).reshape(layout.padded))
     values = [place * (TIME + 1), abs(place), A, B]
     for function, first, second, i, j in recipe:
@@ -86,6 +87,7 @@ def test_any_graph_of_shifts_gives_the_same_bits(shape, recipe, threads):
         loop = over_cells(memory, stores={OUT: last}, peaks={PEAK: last}, sums={TOTAL: A})
         with pytest.MonkeyPatch.context() as patch:
             patch.setattr(compiled, "THREAD_WORK", 1)
+            patch.setattr(compiled, "lanes", lambda: lanes)
             prepared(name, memory, [loop], threads=threads).carry_out([loop])
         found = memory.buffer(1)
         np.testing.assert_array_equal(layout.interior(found[0])[0], layout.interior(evaluate([last], leaves.get)[0])[0])

@@ -8,7 +8,7 @@ from advect.backends.compiled.listing import Line
 from advect.backends.compiled.schedule import cost
 
 Side = tuple[int, int]  # the number of a `where`, and 1 or 2 for the argument that it gives if true or false
-MEMORY = {"load", "kept", "keep", "store", "scatter", "peak", "sum"}  # these stay where they are
+MEMORY = {"load", "kept", "keep", "store", "scatter", "peak", "sum"}  # no branch owns these
 WORTH_A_BRANCH = 12  # cheap operations skipped, to pay for the test and for the times that it is wrongly foreseen
 
 

@@ -1,6 +1,6 @@
 """A listing as a function: the loops over blocks and phases, and the lines that touch memory."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -11,10 +11,10 @@ from advect.backends.compiled.branches import branches
 from advect.backends.compiled.listing import Line, Listing
 from advect.backends.compiled.lowering import as_number, as_truth, filled, lane_by_lane, lowered, spread
 from advect.backends.compiled.machine_code import DOUBLE, WORD, Builder
+from advect.backends.compiled.order import READS, interleaved
 
 SINGLE = ir.VectorType(DOUBLE, 1)
 GATHERERS = {"peak": "maximum", "sum": "add"}
-TRACKS, TURN = 3, 8  # phases under way at once, which is as many as the registers hold; and lines of each in a turn
 
 
 class Kernel:
@@ -112,6 +112,9 @@ class Kernel:
                 with if_any_lane(b, values[depth], line.args[0], side == 1, line.args[side]):
                     for inner in groups[depth][n, side]:
                         write(depth, inner)
+            for arg in line.args:
+                if arg >= 0 and listing.phases[depth][arg].op in READS:
+                    write(depth, arg)
             args = [values[depth][arg] for arg in line.args]
             if line in touched:
                 at, cells = here[touched[line][:2]], touched[line][2] + depth * listing.lag
@@ -135,7 +138,7 @@ class Kernel:
 
         with b.counting(start, stop, self.step, totals) as index:
             here = {key: b.add(base, index) for key, base in bases.items()}
-            for depth, n in interleaved([group[None] for group in groups]):
+            for depth, n in interleaved(listing.phases, [group[None] for group in groups]):
                 write(depth, n)
 
     def touched(self, line: Line) -> tuple[int | None, int, int] | None:
@@ -176,14 +179,3 @@ def if_any_lane(b: Builder, values: dict[int, Any], condition: int, truth: bool,
     found, values[result] = values[result], b.phi(values[result].type)
     values[result].add_incoming(found, within)
     values[result].add_incoming(found.type(None), before)
-
-
-def interleaved(phases: Sequence[Sequence[int]]) -> list[tuple[int, int]]:
-    """Each line's depth and number. Phases do not wait for each other, so one fills the pauses of another."""
-    tracks: list[list[tuple[int, int]]] = [[] for _ in range(TRACKS)]
-    total, done = sum(map(len, phases)), 0
-    for depth, phase in enumerate(phases):
-        tracks[(done + len(phase) // 2) * TRACKS // total] += [(depth, n) for n in phase]
-        done += len(phase)
-    turns = [((i // TURN + 0.5) / len(track), entry) for track in tracks for i, entry in enumerate(track)]
-    return [entry for _, entry in sorted(turns, key=lambda turn: turn[0])]

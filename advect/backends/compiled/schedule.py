@@ -2,6 +2,9 @@
 
 A loop works in phases, of which the deeper run some cells ahead. A kept value is worked out at the furthest offset at
 which it is wanted, so its readers only ever look back.
+
+Divisions and roots are slow, but other work goes on meanwhile if it does not wait for them. So where they set the pace,
+each is set apart: it reads what a deeper phase has kept, and keeps its result for a later one.
 """
 
 from collections import defaultdict
@@ -13,11 +16,11 @@ from advect.trace.node import COMPARISONS, HERE, LOGIC, Depends, Node, Offset, V
 
 CHEAP = {"add", "subtract", "multiply", "negative", "absolute", "minimum", "maximum", "where", *COMPARISONS, *LOGIC}
 DEAR = 6  # any other operation, counted in cheap ones
-WORTH_A_ROW = 4  # cheap operations saved
+WORTH_A_ROW = 2  # cheap operations saved
 # Cheap operations in a chain that may wait for a dear one in their own phase. Processors with more lanes look further
 # ahead by themselves.
-LONGEST_WAIT = {4: 10, 8: 20}
-DIVIDER_BOUND = 0.04  # the share of dear operations above which they set the pace
+LONGEST_WAIT = {4: 6, 8: 20}
+DIVIDER_BOUND = 0.025  # the share of dear operations above which they set the pace
 STORE_BOUND = 500  # operations, beyond which so much is kept already that more would cost what it gains
 
 
@@ -49,6 +52,7 @@ class Schedule:
         self.nodes = [n for n in ordered(outputs, in_the_loop) if in_the_loop(n) and n.op not in ("row", "shift")]
         divider_bound = sum(cost(node.op) == DEAR for node in self.nodes) > DIVIDER_BOUND * len(self.nodes)
         self.paced_depth = deepest if divider_bound and len(self.nodes) < STORE_BOUND else 0
+        self.always_needed = {base for node in self.nodes if node.op != "where" for base in bases(node)}
         self.place(set(self.nodes))
         self.place(self.worth_keeping())
 
@@ -59,10 +63,14 @@ class Schedule:
         self.pacing: set[Node] = set()  # done a phase early, as the processor cannot look far enough ahead by itself
         self.want(self.outputs, {Use(0, HERE)})
         waits: dict[tuple[Node, int], int] = defaultdict(int)  # the longest chain that needs a node, in each phase
+        operands: set[tuple[Node, int]] = set()  # of what is set apart, with its phase
         for node in reversed(self.nodes):
             uses = self.uses[node]
             deepest, furthest = map(max, zip(*uses))
-            if deepest < self.paced_depth and cost(node.op) == DEAR and waits[node, deepest] >= self.longest_wait:
+            slow = cost(node.op) == DEAR and node in self.always_needed  # else a branch may skip it
+            if apart := slow and deepest < self.paced_depth and waits[node, deepest] >= self.longest_wait:
+                operands.update((base, deepest + 1) for base in bases(node))
+            if apart or (node, deepest) in operands:
                 self.pacing.add(node)
                 self.homes[node] = Use(deepest + 1, furthest)
             elif len(uses) > 1 and node in keepable:
