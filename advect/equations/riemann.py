@@ -52,14 +52,16 @@ def godunov(law: "ScalarLaw", left: State, right: State, line: Line) -> State:
 def roe(law: "ConservationLaw", left: State, right: State, line: Line, *, entropy_fix: bool = True) -> State:
     """Each wave at its own speed. The entropy fix spreads a fan across the sonic point."""
 
-    def less_diffusion(flux: State, wave: Wave) -> State:
-        half_size, low, high = abs(wave.speed) / 2, wave.slowest, wave.fastest
+    def less_diffusion(fluxes: State, wave: Wave) -> State:
+        size, low, high = abs(wave.speed), wave.slowest, wave.fastest
         if entropy_fix and low is not high:  # where a fan covers zero, the chord of abs(speed) across it
-            chord = ratio(wave.speed * (high + low) / 2 - low * high, high - low)
-            half_size = where(low * high < 0, chord, half_size)
-        return [f - half_size * jump for f, jump in zip(flux, wave.jump)]
+            chord = ratio(wave.speed * (high + low) - 2 * (low * high), high - low)
+            size = where(low * high < 0, chord, size)
+        return [f - size * jump for f, jump in zip(fluxes, wave.jump)]
 
-    return reduce(less_diffusion, law.waves(left, right, line.face), mean_flux(law, left, right, line))
+    # Halving once at the end, and not the mean and each wave, saves four multiplications a face for water.
+    both: State = [f + g for f, g in zip(law.flux(left, line.face), law.flux(right, line.face))]
+    return [twice / 2 for twice in reduce(less_diffusion, law.waves(left, right, line.face), both)]
 
 
 @riemann_solver()

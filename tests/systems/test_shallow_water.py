@@ -62,7 +62,17 @@ class TestDryBeds:
         assert np.ptp(result.diagnostics["mass"]) <= 1e-13 * h.max()
 
 
-@pytest.mark.parametrize("unit", [2.0**-100, 2.0**40])
+@pytest.mark.parametrize("backend", ["numpy", "compiled"])
+@pytest.mark.parametrize("solver", SOLVERS)
+def test_land_that_no_water_has_reached_is_exactly_dry_and_still(solver, backend):
+    result = dam(1, 0, riemann=solver, N=101, end_time=0.5, backend=backend)
+    beyond = slice(51 + 2 * result.steps, None)  # the stencil carries news two cells a step
+    assert result["h"][-1, beyond].size > 10
+    assert not result["h"][-1, beyond].any()
+    assert not result["hu"][-1, beyond].any()
+
+
+@pytest.mark.parametrize("unit", [2.0**-340, 2.0**-100, 2.0**40])
 @pytest.mark.parametrize("solver", SOLVERS)
 def test_units_do_not_matter(unit, solver):
     scaled = dam(unit, 0, riemann=solver, end_time=2 / np.sqrt(unit))

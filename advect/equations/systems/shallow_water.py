@@ -61,7 +61,7 @@ class ShallowWater(Fluid):
 
     def families(self, state: State, at: Place) -> list[Family]:
         (_, u, *across), c = turned([0, *self.velocities(state)], at.axis), self.celerity(state)
-        per_celerity = ratio(1.0, 2 * c)
+        per_celerity = ratio(0.5, c)
 
         def skew(d: State) -> Value:
             return (d[1] - u * d[0]) * per_celerity

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
 
 # Depths that differ by this factor within one stencil mark a shoreline. A ratio means the same in any units.
 SHORE = 20
+DAMP = 1e-100  # of the greatest depth: as good as none, yet its square does not underflow
 SQUEEZE = 1.2  # the most by which water speeds up over a step in the bed
 
 
@@ -24,14 +25,15 @@ def water_faces(water: "ShallowWater", method: Method, state: State, line: Line)
     depths = [line.around(state[0])[k] for k in range(1 - method.halo, method.halo + 1)]
     shore, bed = SHORE * reduce(minimum, depths) <= reduce(maximum, depths), line.span.mesh.datum
 
-    low, high = edges_on_bed(water, method, state, line)
+    damp = dampened(water, state)
+    low, high = edges_on_bed(water, method, damp, line)
     # In a sheet that is thinner than the bed is rough, the depth at an edge is the small difference of two guesses.
     lost = maximum(abs(low[0] - state[0]), abs(high[0] - state[0])) > state[0] / 2 if water.datum else False
 
     def shown(edge: State, cell: State, lost: Value) -> tuple[State, Value]:
         flat = shore | (lost if water.datum else SHORE * edge[0] <= cell[0])
         *values, ground = (where(flat, own, value) for own, value in zip(cell, edge))
-        return water.possible(values), ground
+        return water.possible(dampened(water, values)), ground
 
     left, left_bed = shown(high, [*state, bed], lost)
     right, right_bed = shown(line.next(low), line.next([*state, bed]), line.around(lost)[1])
@@ -58,12 +60,17 @@ def water_faces(water: "ShallowWater", method: Method, state: State, line: Line)
     mass, *momenta = (line.ratio * f for f in flux)
     if not method.implicit:
         cell = water.possible(state)
-        nu = line.around(water.velocities(state)[line.axis] * (line.ratio / line.size))
+        nu = line.around(water.velocities(damp)[line.axis] * (line.ratio / line.size))
         held = line.around(cell[0] * line.size * water.portion(method, cell, line))
         # Off a flat line, thin water may be sped up within a step, beyond what the step was sized for.
         wary = shore | (SHORE * minimum(*depths[method.halo - 1 :][:2]) < water.deepest) if water.unruly else shore
         mass = clip(mass, -spare_share(-nu[1], wary) * held[1], spare_share(nu[0], wary) * held[0])
     return with_pushes(water, Faces([mass, *momenta]), pushes, line)
+
+
+def dampened(water: "ShallowWater", state: State) -> State:
+    """A depth that is never zero spares each division its guard. Over a bed, zero marks a bank and must stay."""
+    return state if water.datum else [maximum(state[0], DAMP * (water.deepest or 1.0)), *state[1:]]
 
 
 def edges_on_bed(water: "ShallowWater", method: Method, state: State, line: Line) -> tuple[State, State]:
@@ -133,5 +140,5 @@ def spare_share(nu: Value, shore: Value) -> Value:
 
     A first-order flux never asks for more. Open water that moves over a cell a step, as rk4 allows, may give more.
     """
-    share = maximum((1 + nu) / 2, 0.0)
-    return where(shore, minimum(share, 1.0), maximum(share, 2 * nu - 1))
+    share = clip(0.5 + nu / 2, 0.0, 1.0)
+    return where(shore, share, maximum(share, 2 * nu - 1))
