@@ -28,20 +28,20 @@ class Flow(NamedTuple):
     centre: tuple[float, float] | None = None  # of a solid rotation
     period: float | None = None  # of a flow that brings everything back
 
-    def through(self, line: Line) -> Value:
-        """The velocity at each face. As a difference of psi, what enters a cell equals what leaves it."""
+    def through(self, line: Line, scale: Value = 1.0) -> Value:
+        """The velocity at each face, times a scale. As a difference of psi, what enters a cell is what leaves it."""
         mesh, across = line.span.mesh, 1 - line.axis
         if self.uniform:
-            return self.uniform[line.axis]
+            return self.uniform[line.axis] * scale
         # A factor in time alone is taken out, so that the rest is worked out once.
         if not self.psi:
             pulse, pattern = separated(self.velocity[line.axis](line.face), Depends.TIME)
-            return pulse * mesh.normal(line.axis, pattern)
+            return pulse * scale * mesh.normal(line.axis, pattern)
         start, stop = ends = mesh.ends(across)
         (pulse, low), (_, high) = (separated(self.psi(line.face.at(across, end)), Depends.TIME) for end in ends)
         # A ghost has the edges of the cell that it stands for, but on a stretched grid not its size.
         width = stop - start if depends(mesh.size(across)) else mesh.spacing[across]
-        return pulse * mesh.normal(line.axis, (high - low) / (-width if line.axis else width))
+        return pulse * scale * mesh.normal(line.axis, (high - low) / (-width if line.axis else width))
 
     def spreading(self, line: Line) -> Value:
         """The part of the divergence that is along a line, in each cell."""

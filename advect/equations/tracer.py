@@ -73,7 +73,7 @@ class Tracer(Equation):
     def courants(self, method: Method, span: Span) -> tuple[list[Line], list[Value]]:
         """The lines, and for each the volume that crosses each face in a step."""
         lines = span.lines()
-        courants = [self.flow.through(line) * line.ratio for line in lines]
+        courants = [self.flow.through(line, line.ratio) for line in lines]
         if method.long_step:
             rest = abs(courants[0]) - abs(whole_cells(courants[0]))
             return lines, [np.sign(courants[0]) * where(rest > 1e-12, rest, 0.0)]
@@ -90,18 +90,20 @@ class Tracer(Equation):
         """Whether the flow is up the axis: a plain truth where it can be, so that the other case is not traced."""
         return self.flow.uniform[line.axis] >= 0 if self.flow.uniform else courant > 0
 
-    def carried(self, method: Method, q: Value, line: Line, courant: Value, density: Value = 1.0) -> Value:
-        """What crosses each face, where each cell holds `density` of the fluid that it began the step with."""
+    def carried(
+        self, method: Method, q: Value, line: Line, courant: Value, before: Value = 1.0, after: Value = 1.0
+    ) -> Value:
+        """What crosses each face, in a sweep that takes the fluid's density in each cell from `before` to `after`."""
         forward, stencil = self.forward(line, courant), line.around(q)
         turned = Inputs(lambda k: where(forward, stencil[k], stencil[1 - k]))
         upwind = turned if method.scheme.upwinded and not method.scheme.central else stencil
         if not method.direct:
             return courant * method.face(upwind, 0.0)
         # The scheme's nu is the share of the upwind cell that leaves here. What leaves by its other face cannot be
-        # counted on.
-        held, other = line.around(density * line.size), line.around(courant)
-        entering = minimum(where(forward, other[-1], -other[1]), 0.0) if self.sweeps_squeeze else 0.0
-        return courant * method.face(upwind, abs(courant) / (where(forward, held[0], held[1]) + entering))
+        # counted on: such a cell has only what crosses here and what it is left with.
+        held, left = (where(forward, d * line.size, shift(d * line.size, line.axis, 1)) for d in (before, after))
+        held = minimum(held, left + abs(courant)) if self.sweeps_squeeze else held
+        return courant * method.face(upwind, abs(courant) / held)
 
     def donor(self, q: Value, lines: Sequence[Line], courants: Sequence[Value], density: Value) -> Donor:
         """In advective form, which also suits the ghosts at an open end, where the flow does not add up."""
@@ -136,10 +138,13 @@ class Tracer(Equation):
         """Easter's splitting. Each sweep squeezes a pseudo-density, and the scheme acts on q over that density."""
         parts, share, change, density = [], q, 0.0, 1.0
         for line, courant in zip(lines, courants):
-            share = share - change
-            flux = carried(method, share, line, courant, density)
+            share, before = share - change, density
             expansion = line.net(courant) if self.sweeps_squeeze else 0.0
-            density = density - expansion if self.diverges or line is not lines[-1] else 1.0
+            if line is lines[-1]:
+                density = density - expansion if self.diverges else 1.0
+            else:  # no stable step empties a cell, and the floor lets the compiler see that too
+                density = maximum(density - expansion, 1e-12)
+            flux = carried(method, share, line, courant, before, density)
             if method.correction:
                 (flux,) = method.correction(self.donor(share, [line], [courant], density), [flux])
             parts.append(line.moved(Faces([flux])))
@@ -152,7 +157,7 @@ class Tracer(Equation):
         if not method.long_step:
             return state
         (line,) = span.lines()
-        return [span.mesh.stored(state[0], -whole_cells(self.flow.through(line) * line.ratio))]
+        return [span.mesh.stored(state[0], -whole_cells(self.flow.through(line, line.ratio)))]
 
     def default_boundary(self, end_time: float) -> str:
         ends = [(axis, end) for axis in range(len(self.domain)) for end in (0, 1)]

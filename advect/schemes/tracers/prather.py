@@ -70,13 +70,13 @@ def transport(tracer: Any, method: Method, state: State, span: Span) -> Moved:
     lines, courants = tracer.courants(method, span)
     moments = {key: tracer.depart(method, [value], span)[0] for key, value in span.moments.items()}
 
-    def carried(method: Method, q: Value, line: Line, courant: Value, density: Value) -> Value:
+    def carried(method: Method, q: Value, line: Line, courant: Value, before: Value, after: Value) -> Value:
         keys = {key: (key[line.axis], sum(key) - key[line.axis]) for key in moments}
         turned = {(0, 0): q} | {keys[key]: value for key, value in moments.items()}
         forward = tracer.forward(line, courant)
         up, down = where(forward, courant, 0.0), where(forward, 0.0, -courant)
         limited = method.limiter.function(turned) if method.limiter else turned
-        flux, swept = sweep(limited, line, up, down, density * line.size)
+        flux, swept = sweep(limited, line, up, down, before * line.size)
         moments.update({key: swept[keys[key]] for key in moments})
         return flux
 
