@@ -6,7 +6,7 @@ import numpy as np
 
 from advect.equations.base import Equation, Solution, partial_derivative
 from advect.equations.profiles.sampling import lattice
-from advect.equations.setting import Setting, Source
+from advect.equations.setting import SIDES, Setting, Source
 from advect.schemes.span import State
 from advect.trace import Value
 from advect.trace.place import Place, Varying, traced_once
@@ -87,8 +87,7 @@ def misfits(equation: Equation, solution: Solution, setting: Setting) -> Iterato
             yield f"is not periodic in {'xy'[axis]}, or its flux is not"
         if (place := jump(equation, solution, axis, setting.end_time)) is not None:
             yield f"or its flux jumps near {'xy'[axis]} = {place:.3g}, which a derived source does not allow for"
-        names = [("left", "right"), ("bottom", "top")][axis]
-        for side, position, name, inward in zip(pair, setting.domain[axis], names, (1, -1)):
+        for side, position, name, inward in zip(pair, setting.domain[axis], SIDES[axis], (1, -1)):
             inner, end = at.along(axis), at.at(axis, np.float64(position)).along(axis)
             given: dict[str, tuple[str, Callable[[Place], Value]]] = {f: (side.kind, v) for f, v in side.given.items()}
             if side.kind == "wall":

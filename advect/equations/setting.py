@@ -11,6 +11,7 @@ from advect.trace.place import Place, Varying, reads
 
 State = Sequence[Value]  # a value for each field
 Source = Callable[[State, Place], State]
+SIDES = (("left", "right"), ("bottom", "top"))  # by axis
 
 
 class Side(NamedTuple):

@@ -9,7 +9,7 @@ from advect.equations.base import Solution
 from advect.equations.manufactured import boundary_data, periodic_misfit
 from advect.equations.profiles.profile import Domain
 from advect.equations.profiles.sampling import lattice
-from advect.equations.setting import Side
+from advect.equations.setting import SIDES, Side
 from advect.errors import SpecError
 from advect.registry import normalise
 from advect.spec.choices import Choice
@@ -20,7 +20,7 @@ from advect.spec.text.source import VALUED_SIDES, Mistakes
 from advect.spec.text.values import each, exactly, unknown_keys, word
 
 PLAIN_SIDES = ("periodic", "outflow", "wall", "exact")
-ENDS = {"x": ("left", "right"), "y": ("bottom", "top")}
+ENDS = dict(zip("xy", SIDES))
 SIDE_KEYS = (*ENDS["x"], *ENDS["y"], *ENDS, "others")
 NO_EXACT = "no exact solution is known to take the values from; give one as exact: {formula: ...}"
 

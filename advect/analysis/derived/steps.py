@@ -8,6 +8,7 @@ from advect.analysis.derived.statements import Statement, combination, derivativ
 from advect.analysis.derived.stencil import Stencil, taylor_row, wanted_term
 from advect.analysis.derived.symbolic import theta
 from advect.analysis.explain import Explanation
+from advect.analysis.standing import listed
 from advect.analysis.weights import Weights
 
 
@@ -18,10 +19,6 @@ def table(topic: str, rows: list[list[tuple[str, str]]]) -> Statement:
     head, *body = (" & ".join(tex for _, tex in row) + r" \\" for row in rows)
     lines = " ".join([head, r"\hline", *body[:-2], r"\hline", *body[-2:]]).removesuffix(r" \\")
     return Statement(topic, text, rf"\begin{{array}}{{{'c' * len(widths)}}} {lines} \end{{array}}")
-
-
-def listed(names: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))
 
 
 def taylor_steps(stencil: Stencil) -> list[Statement]:

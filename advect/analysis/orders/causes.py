@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from advect.analysis.orders.evidence import Errors, Fault, fault_in
-from advect.equations.exact.stated import SIDES
+from advect.equations.setting import SIDES
 from advect.errors import SpecError
 from advect.solver.problem import Problem
 

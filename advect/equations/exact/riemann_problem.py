@@ -11,7 +11,7 @@ from advect.equations.exact.diffusion import closed
 from advect.equations.profiles.profile import Array, Profile
 from advect.equations.profiles.quadrature import bisect
 from advect.equations.profiles.sampling import lattice
-from advect.equations.setting import Reference, Setting, Side
+from advect.equations.setting import SIDES, Reference, Setting, Side
 from advect.schemes.span import State
 from advect.trace.place import Place
 
@@ -113,7 +113,7 @@ def riemann_reference(fluid: "Fluid", setting: Setting) -> Reference | None:
     *states, (position, *_) = np.transpose(np.array(steps, float))
     if any(fluid.objection(state[:, None], Place()) for state in states):
         return None
-    for end, (side, name) in enumerate(zip(setting.sides[0], ("left", "right"))):
+    for end, (side, name) in enumerate(zip(setting.sides[0], SIDES[0])):
         if not leaves_alone(fluid, side, list(states[end]), end, setting.end_time):
             setting.warn(f"There is no exact solution: the {side.kind} boundary on the {name} may send in a wave.")
             return None
@@ -128,7 +128,7 @@ def riemann_reference(fluid: "Fluid", setting: Setting) -> Reference | None:
 
     arrivals = [
         ((end - position) / speed, f"a wave meets the {name} end")
-        for end, side, name in zip(setting.domain[0], setting.sides[0], ("left", "right"))
+        for end, side, name in zip(setting.domain[0], setting.sides[0], SIDES[0])
         for speed in speeds
         if side.kind != "exact" and (end - position) * speed > 0
     ]

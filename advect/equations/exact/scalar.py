@@ -7,13 +7,12 @@ import numpy as np
 
 from advect.equations.exact.entropy import EntropySolution
 from advect.equations.profiles.profile import Array, Profile
-from advect.equations.setting import Reference, Setting, Side
+from advect.equations.setting import SIDES, Reference, Setting, Side
 from advect.errors import SpecError
 from advect.trace import Value
 from advect.trace.place import Place
 
 Flux = Callable[[Value], Value]
-ENDS = ("left", "right")
 
 
 @np.errstate(all="ignore")
@@ -33,7 +32,7 @@ def scalar_reference(flux: Flux, setting: Setting) -> Reference | None:
         if until and side.kind not in ("periodic", "exact"):
             lapse = first_time(disagreement(solution, setting, end), min(until, setting.end_time))
             if lapse < until:
-                until, why = lapse, f"the {side.kind} boundary on the {ENDS[end]} starts to shape the flow"
+                until, why = lapse, f"the {side.kind} boundary on the {SIDES[0][end]} starts to shape the flow"
     if until < 1e-6 * setting.end_time:
         setting.warn(f"There is no exact solution past t = 0, when {why}.")
         return None

@@ -6,11 +6,9 @@ import numpy as np
 
 from advect.equations.base import Equation, Solution
 from advect.equations.profiles.sampling import lattice
-from advect.equations.setting import Setting
+from advect.equations.setting import SIDES, Setting
 from advect.trace import Value
 from advect.trace.place import reads
-
-SIDES = (("left", "right"), ("bottom", "top"))
 
 
 def partings(equation: Equation, solution: Solution, setting: Setting) -> Iterator[tuple[float, str]]:

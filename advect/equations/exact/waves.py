@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from advect.equations.profiles.profile import Array, Profile, wrapped
-from advect.equations.setting import Reference, Setting, Side
+from advect.equations.setting import SIDES, Reference, Setting, Side
 from advect.trace.place import Place
 
 MODES = 2**16  # of the series for what rotation adds
@@ -135,7 +135,7 @@ def wave_reference(echoes: Echoes, coriolis: float) -> Reference | None:
         rotating = Rotating(echoes, coriolis)
         arrivals = [
             (rotating.quiet_time(end), f"a wave meets the {name} end")
-            for end, name in enumerate(("left", "right"))
+            for end, name in enumerate(SIDES[0])
             if kinds[end] == "outflow"
         ]
         until, why = min(arrivals, default=(np.inf, ""))
