@@ -108,9 +108,9 @@ class Binder:
         window = window_for(writer.looks, stride, self.lanes, lag)
         if max(window.lead, lag * len(writer.phases)) + layout.first + stride > self.memory.guard:
             raise NotImplementedError("its stencil is too deep")
-        block = max(BLOCK, 2 * window.length)
+        block = max(BLOCK, 2 * window.length, window.lead)
         writer.words[: len(HEADER)] = 0, 0, stride, window.lead, block, window.length, 0
-        return writer.listing(self.lanes, lag, window.places), block + window.length + 8
+        return writer.listing(self.lanes, lag, window.places), block + window.length + window.lead
 
     def join(self, op: str, targets: Array) -> Task:
         """Point each part at a number of its own, and make the task that joins them in their register."""

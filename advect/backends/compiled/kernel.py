@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import partial
 from typing import Any
 
 from llvmlite import ir
@@ -83,17 +84,23 @@ class Kernel:
         return lowered(b, line.op, *args)
 
     def blocks(self, totals: list[Any]) -> None:
+        """The first is the lead, which fills the scratch rows before the first cell. It stores in a spare row."""
         b = self.b
         lead, block, window = (self.length(b.table, word) for word in (words.LEAD, words.BLOCK, words.WINDOW))
         scratch = b.read(b.table, words.SCRATCH)
-        self.spare = b.add(scratch, b.add(block, window))  # takes what comes out before the first cell
-        with b.counting(b.sub(self.low, lead), self.high, block, totals) as start:
-            stop = b.add(start, block)
-            self.sweep(start, b.select(b.icmp_signed("<", stop, self.high), stop, self.high), totals, scratch)
+        with b.counting(b.sub(self.low, block), self.high, block, totals) as mark:
+            leading, end = b.icmp_signed("<", mark, self.low), b.add(mark, block)
+            start = b.select(leading, b.sub(self.low, lead), mark)
+            stop = b.select(b.icmp_signed("<", end, self.high), end, self.high)
+            origin = b.sub(scratch, start)
+            spare = b.add(origin, b.add(block, window))
+            self.sweep(start, stop, totals, origin, partial(b.select, leading, spare))
             with b.counting(scratch, b.add(scratch, window), self.step) as target:
-                b.write(b.read(b.add(target, block), 0, self.vector), target)
+                b.write(b.read(b.add(target, b.sub(end, start)), 0, self.vector), target)
 
-    def sweep(self, start: Any, stop: Any, totals: list[Any], scratch: Any = None) -> None:
+    def sweep(
+        self, start: Any, stop: Any, totals: list[Any], scratch: Any = None, divert: Callable = lambda row: row
+    ) -> None:
         b, listing = self.b, self.listing
         stride, lines = self.length(b.table, words.STRIDE), [line for phase in listing.phases for line in phase]
         early = {arg: self.widened(self.prelude[~arg]) for line in lines for arg in line.args if arg < 0}
@@ -101,8 +108,9 @@ class Kernel:
         touched = {line: place for line in lines if (place := self.touched(line))}
         bases = {}
         for stream, grid_lines in dict.fromkeys(place[:2] for place in touched.values()):
-            origin = b.sub(scratch, start) if stream is None else self.start_of(stream)
+            origin = scratch if stream is None else self.start_of(stream)
             bases[stream, grid_lines] = b.add(origin, b.mul(stride, WORD(grid_lines))) if grid_lines else origin
+        targets = {line.data: divert(self.start_of(line.data)) for line in lines if line.op == "store"}
         values, gathered = [dict(early) for _ in listing.phases], iter(range(len(totals)))
         groups = list(map(branches, listing.phases))
 
@@ -121,9 +129,9 @@ class Kernel:
             match line.op:
                 case "load" | "kept":
                     values[depth][n] = b.read(at, cells, self.vector)
-                case "store" if scratch:
-                    b.write(as_number(b, *args), b.select(b.icmp_signed("<", index, self.low), self.spare, at))
-                case "store" | "keep":
+                case "store":
+                    b.write(as_number(b, *args), b.add(targets[line.data], index))
+                case "keep":
                     b.write(as_number(b, *args), at, cells)
                 case "gather":
                     values[depth][n] = gatherers[line.data](*args)
@@ -146,7 +154,7 @@ class Kernel:
         match line.op:
             case "load":
                 return line.data
-            case "store" | "scatter":
+            case "scatter":
                 return line.data, 0, 0
             case "kept" | "keep":
                 row, lines, cells = line.data if line.op == "kept" else (line.data, 0, 0)

@@ -29,7 +29,6 @@ class Builder(ir.IRBuilder):
         function.attributes.alignstack = 64  # or a spilt vector may straddle two cache lines, or even two pages
         super().__init__(function.append_basic_block())
         self.table = function.args[0]
-        self.zero = self.ashr(self.table, WORD(63))  # as no address is negative, which LLVM does not know
 
     def pointer(self, address: Any, kind: ir.Type, words: int = 0) -> Any:
         return self.inttoptr(self.add(address, WORD(8 * words)) if words else address, kind.as_pointer())
@@ -46,6 +45,10 @@ class Builder(ir.IRBuilder):
     def call_at(self, address: Any, kind: ir.FunctionType, *args: Any) -> Any:
         return self.call(self.pointer(address, kind), args)
 
+    def hidden(self, word: Any) -> Any:
+        """The same word, of which LLVM then knows nothing. This takes neither an instruction nor a register."""
+        return self.asm(ir.FunctionType(WORD, [WORD]), "", "=r,0", [word], side_effect=False)
+
     @contextmanager
     def counting(self, start: Any, stop: Any, step: Any, carried: list[Any] | None = None) -> Iterator[Any]:
         """A loop that runs at least once. The body replaces the entries of `carried` with their next values."""
@@ -56,7 +59,7 @@ class Builder(ir.IRBuilder):
         index, *carried[:] = phis = [self.phi(first.type) for first in firsts]
         yield index
         # Hiding the step keeps LLVM from giving each row a counter of its own, which is slower to compile and to run.
-        following, after = self.xor(self.add(index, step), self.zero), self.append_basic_block()
+        following, after = self.hidden(self.add(index, step)), self.append_basic_block()
         for phi, first, later in zip(phis, firsts, [following, *carried]):
             phi.add_incoming(first, before)
             phi.add_incoming(later, self.block)

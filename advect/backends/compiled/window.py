@@ -44,5 +44,5 @@ def window_for(looks: Collection[Look], stride: int, lanes: int, lag: int) -> Wi
     for (row, writer), tail in sorted(tails.items(), key=lambda item: item[1]):
         lines, cells = lines + tail[0], cells + rounded_up(tail[1], lanes) + lanes
         places[row] = lines, cells - lanes - writer * lag
-    length, lead = lines * stride + cells, max(leads.values(), default=0)
+    length, lead = lines * stride + cells, max([1, *leads.values()])
     return Window(tuple(place for _, place in sorted(places.items())), rounded_up(length, 8), rounded_up(lead, 8))
