@@ -146,7 +146,7 @@ class Kernel:
 
         with b.counting(start, stop, self.step, totals) as index:
             here = {key: b.add(base, index) for key, base in bases.items()}
-            for depth, n in interleaved(listing.phases, [group[None] for group in groups]):
+            for depth, n in interleaved(listing.phases, [group[None] for group in groups], listing.lanes):
                 write(depth, n)
 
     def touched(self, line: Line) -> tuple[int | None, int, int] | None:

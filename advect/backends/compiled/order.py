@@ -8,7 +8,8 @@ from advect.backends.compiled.listing import Line
 from advect.backends.compiled.schedule import DEAR, cost
 
 READS = ("load", "kept")  # these are written again at each use, which costs less than to hold a register for them
-TRACKS, TURN = 3, 4  # phases under way at once, which is as many as the registers hold; and lines of each in a turn
+TRACKS = 3  # phases under way at once, which is as many as the registers hold
+TURN = {1: 4, 4: 4, 8: 16}  # lines of each in a turn, by the lanes
 
 Entry = tuple[int, int]  # the depth of a line's phase, and its number there
 
@@ -24,7 +25,7 @@ def set_apart(lines: Sequence[Line]) -> list[tuple[int, int]]:
     ]
 
 
-def interleaved(phases: Sequence[Sequence[Line]], unbranched: Sequence[Sequence[int]]) -> list[Entry]:
+def interleaved(phases: Sequence[Sequence[Line]], unbranched: Sequence[Sequence[int]], lanes: int) -> list[Entry]:
     """Those that are set apart come at even intervals, so that the divider is neither idle nor has a queue."""
     tracks: list[list[Entry]] = [[] for _ in range(TRACKS)]
     apart = [(depth, n) for depth, lines in enumerate(phases) for pair in set_apart(lines) for n in pair]
@@ -38,7 +39,7 @@ def interleaved(phases: Sequence[Sequence[Line]], unbranched: Sequence[Sequence[
         done += len(entries)
     turns = [
         ((i // turn + 0.5) * turn / len(track), entry)
-        for track, turn in [*((track, TURN) for track in tracks), (apart, 2)]
+        for track, turn in [*((track, TURN[lanes]) for track in tracks), (apart, 2)]
         for i, entry in enumerate(track)
     ]
     return [entry for _, entry in sorted(turns, key=lambda turn: turn[0])]

@@ -16,7 +16,8 @@ from advect.trace.node import COMPARISONS, HERE, LOGIC, Depends, Node, Offset, V
 
 CHEAP = {"add", "subtract", "multiply", "negative", "absolute", "minimum", "maximum", "where", *COMPARISONS, *LOGIC}
 DEAR = 6  # any other operation, counted in cheap ones
-WORTH_A_ROW = 2  # cheap operations saved
+# Cheap operations that a row must save, by the lanes. A vector of 8 that is read at an offset spans two cache lines.
+WORTH_A_ROW = {4: 2, 8: DEAR}
 # Cheap operations in a chain that may wait for a dear one in their own phase. Processors with more lanes look further
 # ahead by themselves.
 LONGEST_WAIT = {4: 6, 8: 20}
@@ -48,7 +49,7 @@ def bases(node: Node) -> list[Node]:
 class Schedule:
     def __init__(self, outputs: Sequence[Value], lanes: int, deepest: int = 12) -> None:
         """Past the `deepest` phase none is added for speed alone, as each makes the loop start earlier."""
-        self.outputs, self.longest_wait = outputs, LONGEST_WAIT[lanes]
+        self.outputs, self.longest_wait, self.worth_a_row = outputs, LONGEST_WAIT[lanes], WORTH_A_ROW[lanes]
         self.nodes = [n for n in ordered(outputs, in_the_loop) if in_the_loop(n) and n.op not in ("row", "shift")]
         divider_bound = sum(cost(node.op) == DEAR for node in self.nodes) > DIVIDER_BOUND * len(self.nodes)
         self.paced_depth = deepest if divider_bound and len(self.nodes) < STORE_BOUND else 0
@@ -94,7 +95,7 @@ class Schedule:
         for node in self.nodes:
             cone = {node}.union(*(cones.get(base, ()) for base in bases(node)))
             saved = (len(self.uses[node]) - 1) * sum(cost(each.op) for each in cone) if node in self.homes else 0
-            if saved >= WORTH_A_ROW or node in self.pacing:
+            if saved >= self.worth_a_row or node in self.pacing:
                 kept.add(node)
             else:
                 cones[node] = cone
