@@ -32,7 +32,7 @@ def from_cold():
     examples = [(name, plots) for name in ("ppm_window", "dam_break", "slotted_disc") for plots in ([], ["--no-plots"])]
     for name, plots in chosen(examples):
         runs = ([*ADVECT, "run", name, *plots, *OUT, f"--set=backend={backend}"] for backend in ("numpy", "compiled"))
-        plain, compiled = best_of(*(partial(seconds, *run) for run in runs), rounds=3)
+        plain, compiled = best_of(*(partial(seconds, *run) for run in runs), rounds=7)
         figures = (f"{figure:.2f}" for figure in (plain, compiled, compiled / plain))
         row(f"`{' '.join([name, *plots])}`", *figures, under(compiled / plain, 1.3))
 
