@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Callable
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from advect.backends.choice import choose_backend, rough_seconds
-from advect.backends.program import STEPS, Loop, Memory
+from advect.backends.program import STEPS, Loop, Memory, Program
 from advect.equations.profiles.profile import Array
 from advect.solver.control import CAP, LAST_DT, LEAST, NO_STEP, PAUSE, STOP, Control
 from advect.solver.outcome import Stopped
@@ -120,6 +121,11 @@ class Stepper:
             )
         return Stopped("diverged", f"The run diverged at t = {self.t:.6g}: the values grew until the step collapsed.")
 
+    @cached_property
+    def short_steps(self) -> list[Program]:
+        """Made once, as the backend holds on to what it prepares for each instruction."""
+        return [self.control.short_step(step) for step in self.plan.between]
+
     def look_ahead(self, time: float) -> Moment:
         """The state at a time less than a step away. The march is not disturbed."""
         memory, step = self.memory, self.plan.between[self.steps % len(self.plan.between)]
@@ -128,7 +134,7 @@ class Stepper:
         if self.control.judges:
             saved = self.save()
             memory[STOP] = time
-            self.backend.run([self.control.short_step(step) for step in self.plan.between], 10**9)
+            self.backend.run(self.short_steps, 10**9)
             if time - self.t > NO_STEP * min(self.dt, time):
                 raise self.collapse()
             reached = self.now()._replace(state=self.state.copy())
