@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from advect.backends.program import Array, Loop, Memory, aligned, outputs_of
+from advect.backends.program import Array, Loop, Memory, aligned, in_the_loop, outputs_of
 from advect.backends.tape import tape
 from advect.trace.node import Depends, Node, Value, depends, function_of, ordered, unshifted
 from advect.trace.reading import evaluate
@@ -83,8 +83,8 @@ class Blocks:
         )
 
     def in_the_loop(self, node: Node) -> bool:
-        """Position alone is a row worked out once, and time alone a number worked out once a pass."""
-        return node.op == "shift" or not (node.depends in (Depends.PLACE, Depends.TIME) or node in self.settled)
+        """What is settled is a row as well, worked out again only when its registers change."""
+        return in_the_loop(node) and (node.op == "shift" or node not in self.settled)
 
     def spans_of(self, outputs: list[Value], nodes: list[Node]) -> dict[Node, tuple[int, int]]:
         """How far before and after the block each node is wanted."""

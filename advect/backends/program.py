@@ -8,7 +8,7 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from advect.trace.node import Node, Offset, Value, register
+from advect.trace.node import Depends, Node, Value, register
 
 Array = NDArray[Any]
 
@@ -27,11 +27,15 @@ class Layout:
         self.padded = tuple(n + 2 * halo for n in shape)
         self.size = math.prod(self.padded)
         self.strides = (*self.padded[1:], 1)
-        self.first = halo * sum(self.strides)
-        self.stop = self.size - self.first
+        self.first, self.stop = self.within(halo)
         self.inside = (slice(None), *[slice(halo, -halo)] * len(shape))
 
-    def flat(self, offset: Offset) -> int:
+    def within(self, margin: int) -> tuple[int, int]:
+        """The range of flat indices that keeps so many cells from the rim of the padded grid."""
+        first = margin * sum(self.strides)
+        return first, self.size - first
+
+    def flat(self, offset: Sequence[Value]) -> Value:
         return sum(cells * stride for cells, stride in zip(offset, self.strides))
 
     def interior(self, rows: Array) -> Array:
@@ -146,6 +150,11 @@ class Backend(Protocol):
 
     def run(self, programs: Sequence[Program], most: int) -> bool:
         """Up to `most` times, carry out programs[steps % len(programs)]. Say whether a Halt ended it."""
+
+
+def in_the_loop(node: Node) -> bool:
+    """Position alone is a row worked out once, and time alone a number worked out before the loop."""
+    return node.op == "shift" or node.depends not in (Depends.PLACE, Depends.TIME)
 
 
 def set_by(instruction: Instruction) -> list[Node]:

@@ -30,7 +30,7 @@ class Jacobian:
         if mesh.periodic(0) and len(lines) == 1:  # 0, N - 1, 1, N - 2, ... makes a ring banded
             lines[0] = np.stack([lines[0], lines[0][::-1]], axis=1).ravel()[: len(lines[0])]
         *cells, field = (index.ravel() for index in np.meshgrid(*lines, np.arange(fields), indexing="ij"))
-        self.unknowns = field, sum((index + layout.halo) * stride for index, stride in zip(cells, layout.strides))
+        self.unknowns = field, layout.first + layout.flat(cells)
         number = np.full((*layout.shape, fields), -1)
         number[(*cells, field)] = np.arange(len(field))
         shades = [colours(n, 2 * reach + 1, mesh.periodic(axis))[cells[axis]] for axis, n in enumerate(layout.shape)]

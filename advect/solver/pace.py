@@ -76,24 +76,20 @@ class Gauge:
         advective = reduce(maximum, crossed) if self.terms.method.split else sum(crossed)
         return Pace(advective, spread, peaks[-1], self.heeded)
 
-    def extent(self, layout: Layout) -> tuple[int, int]:
-        return self.margin * sum(layout.strides), layout.size - self.margin * sum(layout.strides)
-
     def traced(self, layout: Layout, name: str) -> tuple[Loop, Pace]:
         """A loop that reads the gauge into registers, and the pace in terms of those."""
         varying = dict.fromkeys(reading for reading in self.readings if depends(reading) & Depends.GRID)
         registers = {reading: register(f"{name} {i}") for i, reading in enumerate(varying)}
         peaks = [registers[reading] if depends(reading) & Depends.GRID else reading for reading in self.readings]
-        return Loop(*self.extent(layout), peaks={name: reading for reading, name in registers.items()}), self.pace(
-            peaks
-        )
+        loop = Loop(*layout.within(self.margin), peaks={name: reading for reading, name in registers.items()})
+        return loop, self.pace(peaks)
 
     def read(self, layout: Layout, state: Array, t: float) -> Pace:
         def leaf(node: Node) -> Value:
             return np.float64(t) if node is T else state[node.data[1]].reshape(layout.padded)
 
         def peak(values: Value) -> float:
-            return float(layout.spread(values)[slice(*self.extent(layout))].max() if np.ndim(values) else values)
+            return float(layout.spread(values)[slice(*layout.within(self.margin))].max() if np.ndim(values) else values)
 
         return Pace(*map(float, self.pace([peak(values) for values in evaluate(self.readings, leaf)])))
 

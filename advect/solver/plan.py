@@ -65,8 +65,7 @@ def direct_step(problem: Problem, parity: int) -> Step:
 
     def store(values: State) -> State:
         """With the ghosts, as far as they can be worked out."""
-        margin = reach(values) * sum(problem.layout.strides)
-        early.append(Loop(margin, problem.layout.size - margin, dict(zip(problem.rows(2), values))))
+        early.append(Loop(*problem.layout.within(reach(values)), dict(zip(problem.rows(2), values))))
         return problem.rows(2)
 
     moved = problem.terms.direct(problem.rows(0), T, DT, parity, store)

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from advect.backends.compiled.listing import HEADER, HIGH, LOW, SCRATCH, Listing, Writer, address
-from advect.backends.compiled.schedule import Schedule, in_the_loop
+from advect.backends.compiled.schedule import Schedule
 from advect.backends.compiled.window import rounded_up, window_for
-from advect.backends.program import Array, Halt, Let, Loop, Memory, Patch, Rotate, aligned, outputs_of
+from advect.backends.program import Array, Halt, Let, Loop, Memory, Patch, Rotate, aligned, in_the_loop, outputs_of
 from advect.trace.node import Depends, Node, Value, fixed, ordered
 from advect.trace.reading import evaluate
 

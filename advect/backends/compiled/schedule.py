@@ -12,6 +12,7 @@ from collections.abc import Collection, Sequence
 from itertools import product
 from typing import NamedTuple
 
+from advect.backends.program import in_the_loop
 from advect.trace.node import COMPARISONS, HERE, LOGIC, Depends, Node, Offset, Value, depends, ordered, unshifted
 
 CHEAP = {"add", "subtract", "multiply", "negative", "absolute", "minimum", "maximum", "where", *COMPARISONS, *LOGIC}
@@ -31,11 +32,6 @@ class Use(NamedTuple):
 
     def moved(self, offset: Offset) -> "Use":
         return Use(self.depth, (self.offset[0] + offset[0], self.offset[1] + offset[1]))
-
-
-def in_the_loop(node: Node) -> bool:
-    """Position alone is a row worked out once, and time alone a number worked out before the loop."""
-    return node.op == "shift" or node.depends not in (Depends.PLACE, Depends.TIME)
 
 
 def cost(op: str) -> int:

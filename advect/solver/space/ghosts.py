@@ -43,9 +43,7 @@ class Ghosts:
     def places(self, index: Array | int) -> Array:
         """Flat indices on the grid line of each ghost."""
         indices = [index if axis == self.end.axis else own for axis, own in enumerate(self.indices)]
-        return (
-            sum((own + self.layout.halo) * stride for own, stride in zip(indices, self.layout.strides)) + 0 * self.index
-        )
+        return self.layout.first + self.layout.flat(indices) + 0 * self.index
 
     def instructions(self, buffer: int, t: Value) -> list[Instruction]:
         self.rows = [row(buffer, field) for field in range(len(self.equation.fields))]
