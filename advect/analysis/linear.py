@@ -15,7 +15,8 @@ from advect.schemes import Face, Method
 from advect.schemes.base import offsets_of
 from advect.schemes.ops import Value
 from advect.schemes.span import Inputs, Stencil, mirrored
-from advect.trace.node import ARITHMETIC, calculate, placeholder, replay
+from advect.trace.node import placeholder
+from advect.trace.walk import ARITHMETIC, calculate, replay
 
 RAMP_LEVEL = 32  # q[k] = RAMP_LEVEL + k
 TYPICAL_NU = 0.4

@@ -13,8 +13,9 @@ import numpy as np
 
 from advect.backends.program import Array, Loop, Memory, aligned, in_the_loop, outputs_of
 from advect.backends.tape import tape
-from advect.trace.node import Depends, Node, Value, depends, function_of, ordered, unshifted
+from advect.trace.node import Depends, Node, Value, depends, unshifted
 from advect.trace.reading import evaluate
+from advect.trace.walk import function_of, ordered
 
 BLOCK = 16_384
 ROOM_FOR_ROWS = 2**20  # cells, up to which time is worth more than memory

@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 
 from advect.backends.program import Call, Instruction, Loop, Program, outputs_of
-from advect.trace.node import Depends, ordered
+from advect.trace.node import Depends
+from advect.trace.walk import ordered
 
 NUMPY_CALL, NUMPY_VALUE = 0.7e-6, 0.35e-9  # of one operation: for the call, and for each value
 IMPORT_LLVM, COMPILE_ANYTHING, COMPILE_OPERATION = 0.06, 0.03, 0.3e-3

@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from advect.backends.program import Memory
-from advect.trace.node import Depends, Node, Value, depends, function_of, ordered
+from advect.trace.node import Depends, Node, Value, depends
 from advect.trace.reading import evaluate
+from advect.trace.walk import function_of, ordered
 
 # On single numbers these are ten times quicker than NumPy's functions, and treat NaN alike.
 OPERATORS = {

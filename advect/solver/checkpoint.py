@@ -14,7 +14,8 @@ from advect.solver.pace import T
 from advect.solver.plan import GAINED
 from advect.solver.problem import Problem
 from advect.solver.stepper import Stepper
-from advect.trace.node import Node, ordered, register
+from advect.trace.node import Node, register
+from advect.trace.walk import ordered
 
 SHORT_SECONDS = 10.0
 

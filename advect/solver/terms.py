@@ -16,9 +16,10 @@ from advect.solver.space.boundary import HELD, Boundary
 from advect.solver.space.mesh import Mesh
 from advect.trace import Depends, shift
 from advect.trace.derivative import along
-from advect.trace.node import ordered, row
+from advect.trace.node import row
 from advect.trace.place import ANYWHERE, Place
 from advect.trace.reading import slopes_depend
+from advect.trace.walk import ordered
 
 Term = Callable[[State, Span], Moved]
 

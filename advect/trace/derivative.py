@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from advect.errors import SpecError
-from advect.trace.node import COMPARISONS, LOGIC, STAND_IN, Value, calculate, is_number, placeholder, replay
+from advect.trace.node import COMPARISONS, LOGIC, STAND_IN, Value, is_number, placeholder
+from advect.trace.walk import calculate, replay
 
 # The partial derivatives of y = op(a, b), one function of (y, a, b) for each argument.
 PARTIALS: dict[str, tuple[Callable[..., Value], ...]] = {

@@ -4,8 +4,7 @@ Equal expressions are one node. A shift is always moved outwards, so q[1] - q[0]
 seen at two places, and a backend can work it out once a cell.
 """
 
-import operator
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from contextvars import ContextVar
 from typing import Any, Final
 from weakref import WeakValueDictionary
@@ -31,15 +30,6 @@ class Depends:
     GRID: Final = PLACE | STATE
 
 
-# Python's operators also serve fractions and SymPy expressions, which NumPy's functions do not.
-ARITHMETIC: dict[str, Callable[..., Any]] = {
-    "add": operator.add,
-    "subtract": operator.sub,
-    "multiply": operator.mul,
-    "divide": operator.truediv,
-    "power": operator.pow,
-    "negative": operator.neg,
-}
 COMPARISONS = {"less", "less_equal", "greater", "greater_equal", "equal", "not_equal", "isfinite", "isnan", "isinf"}
 LOGIC = {"bitwise_and", "bitwise_or", "bitwise_xor", "invert"}
 SYNONYMS = {"logical_and": "bitwise_and", "logical_or": "bitwise_or", "logical_xor": "bitwise_xor"}
@@ -315,38 +305,3 @@ def simplified(op: str, a: Value, b: Value = None, c: Value = None) -> Value:
         case "not_equal" if is_number(b, 0) and a.op == "where" and is_number(a.args[1], 1) and is_number(a.args[2], 0):
             return a.args[0]
     return None
-
-
-def ordered(outputs: Iterable[Value], within: Callable[[Node], Any] = lambda node: True) -> list[Node]:
-    """The nodes behind some outputs, each after its arguments. The walk goes behind only those that are `within`."""
-    done: dict[Node, None] = {}
-    trail: list[tuple[Any, Iterator[Value]]] = [(None, iter(outputs))]
-    while trail:
-        for arg in trail[-1][1]:
-            if type(arg) is Node and arg not in done:
-                trail.append((arg, iter(arg.args if within(arg) else ())))
-                break
-        else:
-            done[trail.pop()[0]] = None
-    return list(done)[:-1]
-
-
-def replay(outputs: Sequence[Value], operate: Callable[..., Any], leaf: Callable[[Any], Any]) -> list[Any]:
-    """Walk a function of placeholders. `operate(op, *args)` gets each operation and input, and `leaf` all else."""
-    done: dict[Node, Any] = {}
-
-    def value(item: Value) -> Any:
-        return done[item] if depends(item) & Depends.INPUT else leaf(item)
-
-    for each in ordered(outputs, lambda each: each.depends & Depends.INPUT):
-        if each.depends & Depends.INPUT:
-            done[each] = operate(each.op, *([each.data] if each.op == "input" else map(value, each.args)))
-    return [value(output) for output in outputs]
-
-
-def function_of(op: str) -> Callable[..., Any]:
-    return FUNCTIONS.get(op) or getattr(np, op)
-
-
-def calculate(op: str, *args: Value) -> Value:
-    return (ARITHMETIC.get(op) or function_of(op))(*args)

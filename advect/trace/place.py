@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from advect.trace.node import Value, calculate, ordered, placeholder, replay
+from advect.trace.node import Value, placeholder
+from advect.trace.walk import calculate, ordered, replay
 
 
 class Place(NamedTuple):

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from advect.trace.node import Depends, Node, Value, depends, function_of, is_number, ordered
+from advect.trace.node import Depends, Node, Value, depends, is_number
+from advect.trace.walk import function_of, ordered
 
 
 def evaluate(outputs: Sequence[Value], leaf: Callable[[Node], Any] | None = None) -> list[Any]:

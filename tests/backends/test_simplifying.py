@@ -6,8 +6,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from advect.schemes.ops import ratio
-from advect.trace.node import least, ordered, row
+from advect.trace.node import least, row
 from advect.trace.reading import evaluate
+from advect.trace.walk import ordered
 
 pytestmark = pytest.mark.filterwarnings("ignore::RuntimeWarning")
 A, B = row(0, 0), row(0, 1)

@@ -7,7 +7,7 @@ from typing import Any
 import sympy
 
 from advect.errors import SpecError
-from advect.trace.node import ARITHMETIC
+from advect.trace.walk import ARITHMETIC
 
 nu = sympy.Symbol("nu", positive=True)
 

@@ -9,8 +9,9 @@ from advect.backends.compiled.listing import HEADER, HIGH, LOW, SCRATCH, Listing
 from advect.backends.compiled.schedule import Schedule
 from advect.backends.compiled.window import rounded_up, window_for
 from advect.backends.program import Array, Halt, Let, Loop, Memory, Patch, Rotate, aligned, in_the_loop, outputs_of
-from advect.trace.node import Depends, Node, Value, fixed, ordered
+from advect.trace.node import Depends, Node, Value, fixed
 from advect.trace.reading import evaluate
+from advect.trace.walk import ordered
 
 BLOCK = 1024  # cells that a loop goes through, at least, before it takes its window back to the start of the scratch
 IN_FLIGHT = 160  # lines from a store to a load of it. With fewer, the load waits for the store to reach the cache

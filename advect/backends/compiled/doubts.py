@@ -6,7 +6,8 @@ exact form takes three instructions. So the doubtful side goes second, and the e
 
 from collections.abc import Callable, Sequence
 
-from advect.trace.node import Depends, Node, Value, least, ordered, unshifted
+from advect.trace.node import Depends, Node, Value, least, unshifted
+from advect.trace.walk import ordered
 
 NEVER_NAN = {"add", "subtract", "multiply", "negative", "absolute", "minimum", "maximum", "where", "shift", "copysign"}
 NEVER_NAN |= {"sign", "floor", "ceil", "rint", "trunc", "exp", "sin", "cos", "tanh", "erf", "erfc", "hypot", "fetch"}

@@ -14,7 +14,8 @@ from advect.backends.compiled.doubts import doubtful
 from advect.backends.compiled.schedule import Schedule, Use
 from advect.backends.compiled.window import Look
 from advect.backends.program import Array, Memory
-from advect.trace.node import HERE, Depends, Node, Offset, Value, depends, ordered, unshifted
+from advect.trace.node import HERE, Depends, Node, Offset, Value, depends, unshifted
+from advect.trace.walk import ordered
 
 # The first words of every table. A loop starts LEAD before LOW, and the window of its scratch is WINDOW long.
 LOW, HIGH, STRIDE, LEAD, BLOCK, WINDOW, SCRATCH = HEADER = range(7)

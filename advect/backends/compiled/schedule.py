@@ -13,7 +13,8 @@ from itertools import product
 from typing import NamedTuple
 
 from advect.backends.program import in_the_loop
-from advect.trace.node import COMPARISONS, HERE, LOGIC, Depends, Node, Offset, Value, depends, ordered, unshifted
+from advect.trace.node import COMPARISONS, HERE, LOGIC, Depends, Node, Offset, Value, depends, unshifted
+from advect.trace.walk import ordered
 
 CHEAP = {"add", "subtract", "multiply", "negative", "absolute", "minimum", "maximum", "where", *COMPARISONS, *LOGIC}
 DEAR = 6  # any other operation, counted in cheap ones

@@ -21,8 +21,9 @@ from advect.backends.program import (
     Rotate,
     outputs_of,
 )
-from advect.trace.node import Depends, depends, ordered
+from advect.trace.node import Depends, depends
 from advect.trace.reading import reach
+from advect.trace.walk import ordered
 
 TILE = 65_536  # values in all the rows of a tile, which stay in the second cache
 MARGIN = 128

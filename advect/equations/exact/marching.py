@@ -5,7 +5,8 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from advect.equations.profiles.profile import Array
-from advect.trace.node import Node, Value, function_of, ordered
+from advect.trace.node import Node, Value
+from advect.trace.walk import function_of, ordered
 
 Terms = Callable[[Array, Array, Array, Array | None], Array]  # from x, y, t and q to a row for each term
 Rate = Callable[[Array, Array], Array]  # of the unknowns, a column for each path, and of each path's time

@@ -13,9 +13,9 @@ from advect.equations.setting import Setting, Side
 from advect.errors import SpecError
 from advect.trace import Depends, placeholder
 from advect.trace.derivative import slope
-from advect.trace.node import ordered
 from advect.trace.place import ANYWHERE, Place, Varying
 from advect.trace.reading import slopes_depend
+from advect.trace.walk import ordered
 
 SIGNS = np.array([1, -1])  # the way into the domain from its low and its high side
 

@@ -25,7 +25,7 @@ from advect.spec.model import KEYS
 from advect.spec.text.formula import defining
 from advect.spec.text.source import split_assignment
 from advect.trace import Depends
-from advect.trace.node import ordered
+from advect.trace.walk import ordered
 
 Entry = dict[str, Any]
 METHOD_KEYS = ("scheme", "limiter", "integrator")

@@ -1,0 +1,54 @@
+"""Going through a graph in order, and carrying out its operations on other things."""
+
+import operator
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from advect.trace.node import FUNCTIONS, Depends, Node, Value, depends
+
+# Python's operators also serve fractions and SymPy expressions, which NumPy's functions do not.
+ARITHMETIC: dict[str, Callable[..., Any]] = {
+    "add": operator.add,
+    "subtract": operator.sub,
+    "multiply": operator.mul,
+    "divide": operator.truediv,
+    "power": operator.pow,
+    "negative": operator.neg,
+}
+
+
+def ordered(outputs: Iterable[Value], within: Callable[[Node], Any] = lambda node: True) -> list[Node]:
+    """The nodes behind some outputs, each after its arguments. The walk goes behind only those that are `within`."""
+    done: dict[Node, None] = {}
+    trail: list[tuple[Any, Iterator[Value]]] = [(None, iter(outputs))]
+    while trail:
+        for arg in trail[-1][1]:
+            if type(arg) is Node and arg not in done:
+                trail.append((arg, iter(arg.args if within(arg) else ())))
+                break
+        else:
+            done[trail.pop()[0]] = None
+    return list(done)[:-1]
+
+
+def replay(outputs: Sequence[Value], operate: Callable[..., Any], leaf: Callable[[Any], Any]) -> list[Any]:
+    """Walk a function of placeholders. `operate(op, *args)` gets each operation and input, and `leaf` all else."""
+    done: dict[Node, Any] = {}
+
+    def value(item: Value) -> Any:
+        return done[item] if depends(item) & Depends.INPUT else leaf(item)
+
+    for each in ordered(outputs, lambda each: each.depends & Depends.INPUT):
+        if each.depends & Depends.INPUT:
+            done[each] = operate(each.op, *([each.data] if each.op == "input" else map(value, each.args)))
+    return [value(output) for output in outputs]
+
+
+def function_of(op: str) -> Callable[..., Any]:
+    return FUNCTIONS.get(op) or getattr(np, op)
+
+
+def calculate(op: str, *args: Value) -> Value:
+    return (ARITHMETIC.get(op) or function_of(op))(*args)
